@@ -1,0 +1,1 @@
+"""FIX and STAMP order entry (§2.23, §2.29), as a client of the venue's public subjects."""

@@ -1,0 +1,105 @@
+"""Checks a message against a data dictionary."""
+
+import re
+from collections.abc import Container
+
+from atx_gateway.fix.dictionary import Dictionary, Field, Layout
+from atx_gateway.session import Fault, Fields, Message, Reason
+
+# The shape of the standard's types and of private ones. We know only a few of either.
+_PLAUSIBLE_TYPE = re.compile("[0-9A-Za-z]|[AB][A-Z]|U[0-9A-Za-z]+")
+
+
+class _InvalidError(Exception):
+    def __init__(self, reason: Reason, tag: str, text: str) -> None:
+        self.fault = Fault(reason, text, tag)
+
+
+def validate(message: Message, dictionary: Dictionary) -> Fault | None:
+    """The first thing wrong with the message, in the order of its fields; then what it lacks."""
+    body = dictionary.bodies.get(message.type)
+    if body is None:
+        if _PLAUSIBLE_TYPE.fullmatch(message.type):
+            return unsupported(message)
+        return Fault(Reason.INVALID_TYPE, "MsgType (35) is not a FIX message type")
+    pairs, at = message.pairs, 0
+    sections = dictionary.header, body, dictionary.trailer
+    seen: set[str] = set()
+    try:
+        for layout in sections:
+            at = _read_section(pairs, at, layout, seen)
+        if at < len(pairs):
+            return _misplaced(pairs[at][0], sections, dictionary)
+        for layout in sections:
+            _require(layout, seen)
+    except _InvalidError as error:
+        return error.fault
+    return None
+
+
+def unsupported(message: Message) -> Fault:
+    return Fault(Reason.UNSUPPORTED_TYPE, f"MsgType (35) {message.type[:16]} is not supported")
+
+
+def _read_section(pairs: Fields, at: int, layout: Layout, seen: set[str], stop: str = "") -> int:
+    """Check fields from `at` while they belong to the layout, and return where that ends."""
+    fields, groups, end = layout.fields, layout.groups, len(pairs)
+    while at < end:
+        tag, value = pairs[at]
+        field = fields.get(tag)
+        if field is None:
+            break
+        if tag in seen:
+            if tag == stop:
+                break
+            raise _InvalidError(Reason.REPEATED_TAG, tag, f"{field} appears more than once")
+        if not field.allows(value):
+            raise _bad_value(field, value)
+        seen.add(tag)
+        at += 1
+        if tag in groups:
+            at = _read_group(pairs, at, groups[tag], field, int(value))
+    return at
+
+
+def _read_group(pairs: Fields, at: int, entry: Layout, counter: Field, declared: int) -> int:
+    first = next(iter(entry.fields.values()))
+    entries = 0
+    while at < len(pairs) and (tag := pairs[at][0]) in entry.fields:
+        if tag != first.tag:
+            text = f"each entry of {counter} must start with {first}"
+            raise _InvalidError(Reason.GROUP_OUT_OF_ORDER, tag, text)
+        seen: set[str] = set()
+        at = _read_section(pairs, at, entry, seen, stop=first.tag)
+        _require(entry, seen)
+        entries += 1
+    if entries != declared:
+        text = f"{counter} is {declared}, but {entries} follow"
+        raise _InvalidError(Reason.WRONG_GROUP_COUNT, counter.tag, text)
+    return at
+
+
+def _require(layout: Layout, seen: Container[str]) -> None:
+    for tag in layout.required:
+        if tag not in seen:
+            raise _InvalidError(Reason.MISSING_TAG, tag, f"{layout.fields[tag]} is required")
+
+
+def _bad_value(field: Field, value: str) -> _InvalidError:
+    if not value:
+        return _InvalidError(Reason.EMPTY_VALUE, field.tag, f"{field} has no value")
+    if not field.well_formed(value):
+        return _InvalidError(Reason.WRONG_FORMAT, field.tag, f"{field} must be {field.form}")
+    text = f"{field} must be one of {', '.join(field.values)}"
+    return _InvalidError(Reason.WRONG_VALUE, field.tag, text)
+
+
+def _misplaced(tag: str, sections: tuple[Layout, ...], dictionary: Dictionary) -> Fault:
+    field = dictionary.fields.get(tag)
+    if any(tag in layout.fields for layout in sections):
+        text = f"{field} is out of place: the order is header, body, trailer"
+        return Fault(Reason.TAG_OUT_OF_ORDER, text, tag)
+    if field or 0 < int(tag) <= dictionary.last_standard_tag:
+        text = f"{field or f'tag {tag}'} is not taken in this message"
+        return Fault(Reason.TAG_NOT_ALLOWED, text, tag)
+    return Fault(Reason.INVALID_TAG, f"tag {tag} is not defined", tag)

@@ -1,0 +1,64 @@
+"""The session layer that FIX and STAMP share: bytes and time in, events and bytes out.
+
+A `Session` is the acceptor's side of one connection, and does no I/O. Its `Dialect`, also one for
+each connection, is all that differs between the protocols. `now` is always Unix time in seconds.
+
+    session = Session(FixDialect(), now)          # or StampDialect()
+    while True:
+        session.receive(data)                     # wait for it no later than session.deadline
+        while event := session.next_event(now):   # also runs the timers
+            match event:
+                case LogonRequested():            # check the password, load the numbers, then
+                    session.accept(numbers, now)  # or session.refuse(why, now)
+                case Received():                  # an application message, valid and in order
+                    session.send(type, fields, now)
+                case ResendWanted(first, last):   # read that range from the store, then
+                    session.resend(stored, now)
+                case Closed():                    # flush once more, and close the socket
+                    ...
+        checkpoint, data = session.flush()        # store the checkpoint, and only then write
+
+No input is read while a `LogonRequested` or a `ResendWanted` is unanswered. A long resend is asked
+for a page at a time: flush and drain between pages.
+
+The caller owes three things:
+
+- One connection at a time for each sender and protocol; refuse a second with `quietly=True`.
+- Checkpoints are stored in order, and all that were flushed are stored before a resend reads.
+- A checkpoint's `next_in` counts every message handed out. While a request still lacks its
+  receipt, store that request's `Received.seq` instead, so that a crash has it sent again.
+"""
+
+from atx_gateway.session.acceptor import NotLoggedOnError, Session
+from atx_gateway.session.dialect import Dialect, Fault, Reason
+from atx_gateway.session.events import (
+    Closed,
+    Event,
+    LogonRequested,
+    Received,
+    RejectReceived,
+    ResendWanted,
+)
+from atx_gateway.session.limits import Limits
+from atx_gateway.session.message import Fields, Message
+from atx_gateway.session.stored import Checkpoint, Sent, SequenceNumbers
+
+__all__ = [
+    "Checkpoint",
+    "Closed",
+    "Dialect",
+    "Event",
+    "Fault",
+    "Fields",
+    "Limits",
+    "LogonRequested",
+    "Message",
+    "NotLoggedOnError",
+    "Reason",
+    "Received",
+    "RejectReceived",
+    "ResendWanted",
+    "Sent",
+    "SequenceNumbers",
+    "Session",
+]

@@ -1,0 +1,184 @@
+"""The session as the layer above sees it. The package's docstring shows how it is driven."""
+
+from collections.abc import Iterable
+
+from atx_gateway.session import sequencing
+from atx_gateway.session.dialect import Dialect, Fault, Kind
+from atx_gateway.session.envelope import envelope_fault, logon_problem
+from atx_gateway.session.events import Event, LogonRequested
+from atx_gateway.session.limits import Limits
+from atx_gateway.session.link import Link, Phase
+from atx_gateway.session.message import Fields, Garbled, Message, OversizeError
+from atx_gateway.session.stored import Checkpoint, Sent, SequenceNumbers
+
+
+class NotLoggedOnError(Exception):
+    """The message was not taken: it has no number, and is not stored."""
+
+
+class Session:
+    def __init__(self, dialect: Dialect, now: float, limits: Limits | None = None) -> None:
+        self._dialect = dialect
+        self._limits = limits or Limits()
+        self._link = Link(dialect, self._limits, now)
+        self._logon: Message | None = None  # while it awaits the verdict
+        self._stored: SequenceNumbers | None = None  # None unless a logon was accepted
+        self._reset = False
+        self._awaiting_page = False
+        self._garbled_bytes = 0
+
+    @property
+    def logged_on(self) -> bool:
+        """Whether `send` takes a message. Any call, `send` included, may end this."""
+        return self._link.phase is Phase.LOGGED_ON
+
+    @property
+    def deadline(self) -> float:
+        """When to call `next_event` even if nothing has arrived."""
+        return self._link.deadline
+
+    def receive(self, data: bytes) -> None:
+        parser, limit = self._dialect.parser, self._limits.max_unread_bytes
+        if len(parser.buffer) + len(data) > limit:
+            self._link.close(f"more than {limit} bytes arrived before they could be read")
+        elif self._link.phase is not Phase.CLOSED:
+            parser.feed(data)
+
+    def connection_lost(self) -> None:
+        """Call it after the last `next_event`: whatever is still unread is dropped."""
+        self._link.close("the connection was lost")
+
+    def next_event(self, now: float) -> Event | None:
+        """Work through the input as far as the next event. None means wait."""
+        link = self._link
+        while link.phase is not Phase.CLOSED:
+            if link.phase is Phase.AUTHENTICATING or self._awaiting_page:
+                break
+            if link.outbox.page:
+                self._awaiting_page = True
+                return link.outbox.page
+            event: Event | None
+            if self.logged_on and (message := link.inbox.take_due()):
+                event = sequencing.take_turn(link, message, now)
+            elif (message := self._read(now)) is None:
+                break
+            elif link.phase is Phase.CONNECTED:
+                event = self._read_logon(message, now)
+            else:
+                event = sequencing.arrive(link, message, now)
+            if event:
+                return event
+            self._bound_output(now)
+        link.run_timers(now)
+        closed, link.closed = link.closed, None
+        return closed
+
+    def accept(self, numbers: SequenceNumbers, now: float) -> None:
+        """Let the logon in, carrying on from the stored numbers. Check `logged_on` afterwards."""
+        if (logon := self._take_logon()) is None:
+            return
+        link, tags = self._link, self._dialect.tags
+        self._stored, self._reset = numbers, logon.flag(tags.reset)
+        if not self._reset:
+            link.inbox.next_seq, link.outbox.next_seq = numbers.next_in, numbers.next_out
+        link.phase = Phase.LOGGED_ON
+        link.heartbeat_s = logon.number(tags.heartbeat) or 0
+        link.heard(now)
+        seq = logon.number(tags.seq) or 0
+        if seq < link.inbox.next_seq:
+            link.drop(sequencing.too_low(link, seq), now)
+            return
+        answer = [*self._dialect.logon_fields, (tags.heartbeat, str(link.heartbeat_s))]
+        if self._reset:
+            answer.append((tags.reset, "Y"))
+        link.outbox.signal(Kind.LOGON, answer, now)
+        if seq > link.inbox.next_seq:
+            sequencing.keep_early(link, logon, seq, now, answered=True)
+        link.inbox.count(seq)
+
+    def refuse(self, why: str, now: float, *, quietly: bool = False) -> None:
+        """Turn the logon away. There will be no checkpoint, so nothing stored can change."""
+        if (logon := self._take_logon()) is None:
+            return
+        if not quietly and self._dialect.may_explain_refusal(logon):
+            self._link.log_out(why, now)
+        self._link.close(why)
+
+    def send(self, type_: str, fields: Fields, now: float) -> None:
+        """Send an application message. Empty fields are left out; header fields go first."""
+        if not self.logged_on:
+            raise NotLoggedOnError
+        self._link.outbox.send(type_, fields, now)
+        self._bound_output(now)
+
+    def reject(self, message: Message, fault: Fault, now: float) -> None:
+        """Reject a received message as the session itself would."""
+        self.send(*self._dialect.rejection(message, fault), now)
+
+    def resend(self, stored: Iterable[Sent], now: float) -> None:
+        """Answer a `ResendWanted`. A number that is not among `stored` is gap filled."""
+        if self._link.phase is not Phase.CLOSED:
+            self._awaiting_page = False
+            self._link.outbox.resend(stored, now)
+            self._link.heard(now)  # The silence was ours: we were not reading.
+            self._bound_output(now)
+
+    def log_out(self, why: str, now: float) -> None:
+        """Begin an orderly end. `Closed` follows the client's answer, or a short wait."""
+        if self._stored is None:
+            self._link.close(why)
+        else:
+            self._link.log_out(why, now)
+
+    def flush(self) -> tuple[Checkpoint | None, bytes]:
+        """What to store, if anything changed, and what to write once it is stored."""
+        sent, data = self._link.outbox.take()
+        numbers = SequenceNumbers(self._link.inbox.next_seq, self._link.outbox.next_seq)
+        if self._stored is None or (numbers == self._stored and not self._reset):
+            return None, data
+        checkpoint = Checkpoint(numbers, sent, self._reset)
+        self._stored, self._reset = numbers, False
+        return checkpoint, data
+
+    def _read(self, now: float) -> Message | None:
+        try:
+            while isinstance(frame := self._dialect.parser.next_frame(), Garbled):
+                self._garbled_bytes += frame.size
+                if self._stored is None or self._garbled_bytes > self._limits.max_garbled_bytes:
+                    self._link.drop(f"garbled input: {frame.why}", now)
+        except OversizeError as error:
+            self._link.drop(str(error), now)
+            return None
+        if frame:
+            self._garbled_bytes = 0
+            self._link.heard(now)
+        return frame
+
+    def _read_logon(self, message: Message, now: float) -> LogonRequested | None:
+        link, dialect = self._link, self._dialect
+        dialect.client = message.fields.get(dialect.tags.sender, "")
+        if dialect.kinds.get(message.type) is not Kind.LOGON:
+            link.close("the first message must be a logon")
+        elif (request := dialect.read_logon(message)) is None:
+            link.close("the logon's protocol version is not supported")
+        elif fault := envelope_fault(message, dialect, self._limits, now):
+            link.close(fault.text)
+        else:
+            link.phase, self._logon = Phase.AUTHENTICATING, message
+            if (problem := logon_problem(message, dialect, self._limits)) is None:
+                return request
+            self.refuse(problem, now)
+        return None
+
+    def _take_logon(self) -> Message | None:
+        """The logon that awaits its verdict, or None if the connection closed meanwhile."""
+        logon, self._logon = self._logon, None
+        if self._link.phase is Phase.CLOSED:
+            return None
+        if logon is None:
+            raise RuntimeError("no logon awaits a verdict")
+        return logon
+
+    def _bound_output(self, now: float) -> None:
+        if self._link.outbox.unflushed_bytes > self._limits.max_unflushed_bytes:
+            self._link.drop("messages are not being read as fast as they are caused", now)

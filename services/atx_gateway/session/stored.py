@@ -1,0 +1,28 @@
+"""What must outlive a connection. msgspec encodes all of it as it stands."""
+
+from msgspec import Struct
+
+
+class SequenceNumbers(Struct, frozen=True, array_like=True):
+    """All that a session is restored from. The defaults are those of a first logon."""
+
+    next_in: int = 1
+    next_out: int = 1
+
+
+class Sent(Struct, frozen=True, array_like=True):
+    """A message as it is kept for a resend."""
+
+    seq: int
+    at_ms: int
+    type: str
+    body: bytes
+
+
+class Checkpoint(Struct, frozen=True):
+    """What changed since the last one. Store it whole or not at all."""
+
+    numbers: SequenceNumbers
+    sent: list[Sent]  # only those that would be resent; the others are gap filled
+    reset: bool  # numbering began again: first forget every message stored before
+    version: int = 1
