@@ -1,16 +1,10 @@
 """Real QuickFIX loads our dictionaries, and passes our messages with validation on."""
 
-import warnings
-
 import pytest
+import quickfix
 
 from atx_gateway.fix import VERSIONS, dictionary_xml
 from tests.gateway.harness import Client
-
-with warnings.catch_warnings():
-    # SWIG's types warn as they load, and an error raised there crashes the interpreter.
-    warnings.simplefilter("ignore", DeprecationWarning)
-    import quickfix
 
 FILL = "37=1|11=i1|17=e1|39=1|55=RY|54=1|38=900|63=11|6750=CL|9500=Y|9501=0.02|32=300|31=50.01"
 FILL += "|30=ATX|382=1|375=007|151=600|14=300|6=50.01"
