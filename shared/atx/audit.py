@@ -1,0 +1,18 @@
+"""The audit trail's records as rows of one table."""
+
+from collections.abc import Mapping
+from typing import Any
+
+AUDIT_COLUMNS = (
+    *("at", "type", "symbol", "subscriber", "user", "id", "target", "request_id", "kind", "side"),
+    *("quantity", "price", "limit", "filled", "leaves", "account", "venue", "trade_id", "match"),
+    *("tier", "buyer", "buy_id", "seller", "sell_id", "bid", "bid_size", "offer", "offer_size"),
+    *("reason", "other"),
+)
+
+
+def flat(record: Mapping[str, Any]) -> dict[str, Any]:
+    """The CBBO gets columns of its own, and the fields that have none go under `other`."""
+    fields = {**record, **record.get("cbbo", {})}
+    rest = {k: v for k, v in fields.items() if k not in (*AUDIT_COLUMNS, "cbbo", "shard")}
+    return {column: fields.get(column) for column in AUDIT_COLUMNS} | {"other": rest or None}

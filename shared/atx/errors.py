@@ -1,0 +1,40 @@
+"""The one tree of exceptions that ATX raises on purpose."""
+
+
+class AtxError(Exception):
+    """Something went wrong that the message explains; a traceback would add nothing."""
+
+
+class FileError(AtxError):
+    """A venue file, scenario or data folder cannot be used as it is."""
+
+
+class ConnectionFailed(AtxError):
+    """The venue cannot be reached, or has closed the connection for good."""
+
+
+class SignInRefused(ConnectionFailed):
+    """The account or its password is wrong."""
+
+
+class NoAnswer(AtxError):
+    """The venue did not answer in time. A request may have been stored: resend it with its id."""
+
+
+class Refused(AtxError):
+    """The venue refused a message, for one of the contract's reasons."""
+
+    def __init__(self, reason: str, text: str) -> None:
+        super().__init__(f"{reason}: {text}")
+        self.reason = reason
+        self.text = text
+
+
+def quoted(value: object) -> str:
+    """Show somebody's input in an error: short, and with nothing that a terminal would obey."""
+    if isinstance(value, list | dict):
+        return "an array" if isinstance(value, list) else "an object"
+    if value is None or isinstance(value, bool):
+        return "null" if value is None else str(value).lower()
+    text = ascii(value[:48]) if isinstance(value, str) else str(value)
+    return text if len(text) <= 48 else text[:45] + "..."

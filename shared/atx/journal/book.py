@@ -1,0 +1,73 @@
+"""Entries between the matcher and the Book, built in or external."""
+
+from atx.journal.entry import Entry
+from atx.journal.requests import NewOrder
+
+
+class Routed(Entry, tag=50):
+    """More of the order goes to the Book."""
+
+    order: NewOrder
+    broker: int
+    """As a print would show it."""
+    quantity: int
+    reason: str
+    filled: int
+    leaves: int
+
+
+class AboutOrder(Entry):
+    user: str
+    id: str
+    symbol: str
+
+
+class RoutedCancel(AboutOrder, tag=51):
+    request_id: str | None
+
+
+class RoutedReplace(Entry, tag=52):
+    order: NewOrder
+    """With the new terms."""
+    request_id: str
+    quantity: int
+    """The Book's new total, counting what it has filled."""
+
+
+class BookReport(AboutOrder):
+    report_id: str
+    """An external Book's own id for the report, which makes a retry safe."""
+
+
+class BookFilled(BookReport, tag=53):
+    quantity: int
+    price: int
+    trade_id: str
+    contra_broker: int
+
+
+class BookEnded(BookReport, tag=54):
+    expired: bool
+    quantity: int
+    """0 for all that the Book holds."""
+    reason: str | None = None
+
+
+class BookReplaced(BookReport, tag=55):
+    request_id: str
+
+
+class BookRefused(BookReport, tag=56):
+    """The Book would not carry out a cancel or a replace."""
+
+    request_id: str
+    reason: str
+    text: str
+
+
+class BookQuote(Entry, tag=57):
+    symbol: str
+    bid: int
+    bid_size: int
+    offer: int
+    offer_size: int

@@ -1,0 +1,104 @@
+"""Entries that set the terms of trading: the operator's, the venue file's and administrators'."""
+
+from atx.journal.entry import Entry, Record
+from atx.terms import BookKind, Schedule, SessionState, SymbolState
+from atx.venue import Pag
+
+
+class Tick(Entry, tag=10):
+    """Time has passed."""
+
+
+class Configure(Entry, tag=11):
+    exchange: str
+    markets: list[str]
+    shards: int
+    schedule: Schedule
+    book: BookKind
+    quote_timeout: int
+
+
+class Session(Entry, tag=12):
+    state: SessionState
+    announce: bool = True
+
+
+class PlanSessions(Entry, tag=13):
+    """The calendar, sent ahead so that every service changes session at the very same time."""
+
+    sessions: list[tuple[int, SessionState]]
+
+
+class Status(Entry, tag=14):
+    symbol: str
+    state: SymbolState
+
+
+class SetRules(Entry, tag=15):
+    changes: dict[str, int | bool]
+    effective_at: int = 0
+    announce: bool = True
+
+
+class ListSymbol(Entry, tag=16):
+    symbol: str
+    previous_close: int = 0
+    board_lot: int = 0
+    announce: bool = True
+
+
+class Delist(Entry, tag=17):
+    symbol: str
+
+
+class Outage(Entry, tag=18):
+    """The whole venue was down, so no quote from before can be trusted."""
+
+
+class Administration(Entry):
+    by: str
+    """The administrator who asked, or empty for the operator and the venue file."""
+    id: str
+    party: str
+    """The subscriber or the user concerned."""
+
+
+class SetSubscriber(Administration, tag=19):
+    """One that has left the venue has no users."""
+
+    broker: int
+    users: list[str]
+    administrators: list[str]
+
+
+class SetPags(Administration, tag=20):
+    pags: list[Pag]
+
+
+class SetRouting(Administration, tag=21):
+    via_atx: bool
+
+
+class Caps(Record):
+    """0 is no limit."""
+
+    quantity: int = 0
+    value: int = 0
+    requests_per_second: int = 0
+    live_intents: int = 0
+
+
+class SetLimits(Administration, tag=22):
+    caps: Caps
+
+
+class KillSwitch(Administration, tag=23):
+    """An empty `party` stands for everybody."""
+
+    engaged: bool
+
+
+TradingControl = (
+    Configure | Session | PlanSessions | Status | SetRules | ListSymbol | Delist | Outage
+)
+RosterControl = SetSubscriber | SetPags | SetRouting | SetLimits | KillSwitch

@@ -1,0 +1,55 @@
+"""Market data: what the feeds sent, and what the quote service made of it."""
+
+from atx.journal.entry import Entry
+
+
+class Quote(Entry, tag=30):
+    """A market's regular orders, as (price, size)."""
+
+    market: str
+    symbol: str
+    bids: list[tuple[int, int]]
+    offers: list[tuple[int, int]]
+
+
+class Sale(Entry, tag=31):
+    market: str
+    symbol: str
+    price: int
+    size: int
+
+
+class Heard(Entry, tag=32):
+    """The market sent something, if only a heartbeat or a quote for another shard."""
+
+    market: str
+
+
+class Cbbo(Entry, tag=33):
+    """The CBBO and the Exchange's own quote (R2)."""
+
+    symbol: str
+    epoch: int
+    """Counts the times that all quotes were cleared, so one that crossed a close is known."""
+    bid: int = 0
+    bid_size: int = 0
+    offer: int = 0
+    offer_size: int = 0
+    exchange_bid: int = 0
+    exchange_offer: int = 0
+
+
+class Fresh(Entry, tag=34):
+    """The quotes so far may be used until then, and no longer unless this is renewed."""
+
+    until: int
+
+
+class LastSale(Entry, tag=35):
+    """A sale that sets the last sale (R9)."""
+
+    symbol: str
+    price: int
+    closes: int
+    """Counts the closes before it: one that crossed a close sets the previous close too."""
+    in_book: bool = False

@@ -1,0 +1,41 @@
+"""A match, and the Exchange's judgement of it (R7)."""
+
+from atx.journal.entry import Entry
+from atx.terms import AccountType, Side
+
+
+class Match(Entry, tag=40):
+    number: int
+    symbol: str
+    quantity: int
+    price: int
+    buyer: str
+    buy_id: str
+    buy_account: AccountType
+    seller: str
+    sell_id: str
+    sell_account: AccountType
+    sell_side: Side
+    buyer_is_passive: bool
+    tier: int
+    bid: int
+    bid_size: int
+    offer: int
+    offer_size: int
+
+
+class Validated(Entry, tag=41):
+    number: int
+    symbol: str
+    price: int
+    trade_id: str
+    off_market: bool
+    sets_last_sale: bool
+    sales: int
+    """Counts the Exchange's sales before it: a later one has the last word on the last sale."""
+    closes: int
+
+
+class Invalidated(Entry, tag=42):
+    number: int
+    reason: str

@@ -1,0 +1,87 @@
+"""Entries from the matcher: what became of each request."""
+
+from atx.journal.controls import RosterControl, TradingControl
+from atx.journal.entry import Entry
+from atx.journal.market import LastSale
+from atx.journal.requests import Cancel, CancelAll, NewIntent, NewOrder, Replace
+
+
+class Accepted(Entry, tag=60):
+    terms: NewIntent | NewOrder
+
+
+class Taken(Entry, tag=61):
+    """A cancel or replace was accepted. Its report may come later, or from the Book."""
+
+    request: Cancel | CancelAll | Replace
+
+
+class Progress(Entry):
+    user: str
+    id: str
+    symbol: str
+    filled: int
+    leaves: int
+    quantity: int
+
+
+class Filled(Progress, tag=62):
+    price: int
+    trade_id: str
+    contra_broker: int
+    venue: str
+    match: int = 0
+    off_market: bool = False
+
+
+class MatchRejected(Progress, tag=63):
+    price: int
+    reason: str
+    match: int
+
+
+class Cancelled(Progress, tag=64):
+    request_id: str | None
+    reason: str | None
+
+
+class Expired(Progress, tag=65):
+    pass
+
+
+class Replaced(Entry, tag=66):
+    terms: NewIntent | NewOrder
+    request_id: str
+    filled: int
+    leaves: int
+
+
+class Trade(Entry, tag=67):
+    """A public trade, in ATX or in the built-in Book."""
+
+    symbol: str
+    quantity: int
+    price: int
+    trade_id: str
+    venue: str
+    buyer: int
+    seller: int
+    sets_last_sale: bool
+
+
+class OffMarketTrade(Entry, tag=68):
+    symbol: str
+    quantity: int
+    price: int
+    trade_id: str
+    broker: int
+    buyer: str
+    buy_id: str
+    seller: str
+    sell_id: str
+
+
+class Applied(Entry, tag=69):
+    """A change as the matcher met it, so that its readers see each one in the same place."""
+
+    change: TradingControl | RosterControl | LastSale

@@ -1,0 +1,71 @@
+"""Entries from intake: subscribers' requests, and an external Book's answers."""
+
+from datetime import date
+
+from atx.journal.entry import Entry
+from atx.terms import AccountType, Duration, SelfTradeMode, Settlement, Side
+
+
+class Request(Entry):
+    user: str
+    id: str
+    symbol: str
+
+
+class Terms(Request):
+    side: Side
+    quantity: int
+    limit: int
+    account: AccountType
+    duration: Duration = "day"
+    expires: int | date | None = None
+    anonymous: bool = False
+    jitney: int = 0
+    settlement: Settlement = "regular"
+    stp_key: str = ""
+    stp_mode: SelfTradeMode = "skip"
+    min_spread: int = 0
+    min_volume: int = 0
+    min_fill: int = 0
+
+
+class NewIntent(Terms, tag=1):
+    pass
+
+
+class NewOrder(Terms, tag=2):
+    pass
+
+
+class Replace(Request, tag=3):
+    """None leaves a term as it is."""
+
+    target: str
+    quantity: int | None = None
+    limit: int | None = None
+    min_spread: int | None = None
+    min_volume: int | None = None
+    min_fill: int | None = None
+    duration: Duration | None = None
+    expires: int | date | None = None
+
+
+class Cancel(Request, tag=4):
+    target: str
+    owner: str
+
+
+class CancelAll(Request, tag=5):
+    """An empty `symbol` or `owner` stands for all the subscriber's."""
+
+    owner: str = ""
+
+
+class Rejected(Entry, tag=6):
+    """A refused request. Intake's refusals pass through the matcher, to keep their place."""
+
+    user: str
+    id: str | None
+    symbol: str | None
+    reason: str
+    text: str

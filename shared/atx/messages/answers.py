@@ -1,0 +1,95 @@
+"""The answers to queries, as the client reads them."""
+
+from datetime import date, datetime
+from decimal import Decimal
+from typing import Any
+
+from msgspec import Struct
+
+from atx.terms import (
+    AccountType,
+    BookKind,
+    Duration,
+    Schedule,
+    SessionState,
+    Settlement,
+    Side,
+    SymbolState,
+)
+
+
+class VenueInfo(Struct):
+    account: str
+    role: str
+    exchange: str
+    markets: list[str]
+    shards: int
+    schedule: Schedule
+    book: BookKind
+    session: SessionState
+    next_session: dict[str, Any] | None
+    rules: dict[str, Any]
+    planned_rules: list[dict[str, Any]]
+
+
+class SymbolInfo(Struct):
+    symbol: str
+    status: SymbolState
+    board_lot: int
+    previous_close: Decimal | None
+    last_sale: Decimal | None
+    bid: Decimal | None
+    bid_size: int
+    offer: Decimal | None
+    offer_size: int
+    is_fresh: bool
+
+
+class Summary(Struct):
+    date: date
+    symbol: str
+    trades: int
+    volume: int
+    value: Decimal
+    open: Decimal
+    high: Decimal
+    low: Decimal
+    last: Decimal
+    vwap: Decimal
+    atx_volume: int
+
+
+class Live(Struct, kw_only=True):
+    """A live intent, or an order in the built-in Book."""
+
+    owner: str
+    id: str
+    symbol: str
+    side: Side
+    quantity: int
+    filled: int
+    leaves: int
+    limit: Decimal | None = None
+    min_spread: Decimal | None = None
+    min_volume: int | None = None
+    min_fill: int | None = None
+    account: AccountType
+    duration: Duration
+    expires: str | None = None
+    anonymous: bool
+    jitney: int | None = None
+    settlement: Settlement = "regular"
+    stp_key: str | None = None
+    stp_mode: str | None = None
+    entered_at: datetime
+
+
+class Condition(Struct):
+    name: str
+    met: bool
+    text: str
+
+
+class Explanation(Live, kw_only=True):
+    eligible: bool
+    conditions: list[Condition]

@@ -1,0 +1,38 @@
+"""R8: when an intent or an order ends."""
+
+from datetime import timedelta
+
+from atx.journal.requests import Terms
+from atx.times import DAY, NEVER, date_of, end_of
+
+MAX_DAYS = 90
+
+
+def deadline(terms: Terms) -> int:
+    """When it ends if no close has ended it: one that runs to a date never outlives the date."""
+    if terms.duration == "gtc":
+        return end_of(date_of(terms.at) + timedelta(days=MAX_DAYS))
+    if terms.expires is None:
+        return NEVER
+    return terms.expires if isinstance(terms.expires, int) else end_of(terms.expires)
+
+
+def ends_at_close(terms: Terms, at: int) -> bool:
+    if terms.duration in ("day", "ioc"):
+        return True
+    return not isinstance(terms.expires, int) and deadline(terms) <= end_of(date_of(at))
+
+
+def expiry_fault(terms: Terms, at: int) -> str | None:
+    """What is wrong with the duration, for a request made at that time."""
+    if terms.expires is None:
+        return "`expires` is required with the duration gtd" if terms.duration == "gtd" else None
+    if terms.duration != "gtd":
+        return "`expires` goes with the duration gtd only"
+    if deadline(terms) <= at:
+        return "`expires` has already passed"
+    if isinstance(terms.expires, int):
+        too_far = terms.expires > at + MAX_DAYS * DAY
+    else:
+        too_far = terms.expires > date_of(at) + timedelta(days=MAX_DAYS)
+    return f"`expires` may be {MAX_DAYS} days ahead at most" if too_far else None

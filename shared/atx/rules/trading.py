@@ -1,0 +1,139 @@
+"""What every service knows of the market: the session, the rules, the listings, the last sales."""
+
+from bisect import insort
+from operator import attrgetter
+
+from msgspec import Struct, field, structs
+
+from atx import prices
+from atx.journal.controls import (
+    Configure,
+    Delist,
+    ListSymbol,
+    Outage,
+    PlanSessions,
+    Session,
+    SetRules,
+    Status,
+    TradingControl,
+)
+from atx.journal.entry import Record
+from atx.journal.market import LastSale
+from atx.journal.matches import Validated
+from atx.terms import SessionState, SymbolState
+from atx.times import NEVER
+from atx.venue import Rules
+
+
+class Listing(Record):
+    listed: bool = True
+    status: SymbolState = "trading"
+    stated_lot: int = 0
+    board_lot: int = 100
+    previous_close: int = 0
+    last_sale: int = 0
+    sales: int = 0
+
+    def set_previous_close(self, price: int) -> None:
+        self.previous_close = price
+        self.board_lot = self.stated_lot or prices.board_lot(price)
+
+
+class Trading(Struct):
+    settings: Configure = field(
+        default_factory=lambda: Configure(0, "", [], 1, "manual", "external", 0)
+    )
+    rules: Rules = field(default_factory=Rules)
+    session: SessionState = "closed"
+    closes: int = 0
+    epoch: int = 0
+    """Counts the times that all quotes were cleared."""
+    listings: dict[str, Listing] = {}
+    """A delisted symbol stays, since entries about it may still be on their way."""
+    planned: list[Session | SetRules] = []
+
+    @property
+    def due_at(self) -> int:
+        return self.planned[0].at if self.planned else NEVER
+
+    @property
+    def next_planned(self) -> Session | SetRules:
+        """To be applied, like any control, once its time has come."""
+        return self.planned[0]
+
+    def is_listed(self, symbol: str) -> bool:
+        return symbol in self.listings and self.listings[symbol].listed
+
+    def is_trading(self, listing: Listing) -> bool:
+        return self.session == "regular" and listing.status == "trading" and listing.listed
+
+    def short_sale_floor(self, listing: Listing) -> int:
+        """§3.2: no short sale below this price."""
+        return listing.last_sale if self.rules.short_sale_tick_test else 0
+
+    def apply(self, control: TradingControl) -> None:
+        if self.planned and control == self.planned[0]:
+            del self.planned[0]
+        match control:
+            case Configure():
+                if control.schedule != self.settings.schedule:
+                    self.planned = [c for c in self.planned if not isinstance(c, Session)]
+                self.settings = control
+            case Session():
+                self.session = control.state
+                if control.state == "closed":
+                    self._close()
+            case PlanSessions():
+                for at, state in control.sessions:
+                    self._plan(Session(at, state))
+            case SetRules() if control.effective_at > control.at:
+                self._plan(SetRules(control.effective_at, control.changes, announce=False))
+            case SetRules():
+                self.rules = structs.replace(self.rules, **control.changes)
+            case Status() if control.symbol in self.listings:
+                self.listings[control.symbol].status = control.state
+            case ListSymbol():
+                self._list(control)
+            case Delist() if control.symbol in self.listings:
+                self.listings[control.symbol].listed = False
+            case Outage():
+                self.epoch += 1
+
+    def record_sale(self, sale: LastSale) -> None:
+        listing = self.listings[sale.symbol]
+        listing.sales += 1
+        self._set_last_sale(listing, sale.price, sale.closes)
+
+    def record_trade(self, trade: Validated) -> bool:
+        """Whether the ATX trade is now the last sale.
+
+        The validator applies a trade before the journal has it, and the others after. The counts
+        that it carries make all of them agree, whatever landed in between.
+        """
+        listing = self.listings[trade.symbol]
+        if not trade.sets_last_sale or trade.sales != listing.sales:
+            return False
+        self._set_last_sale(listing, trade.price, trade.closes)
+        return True
+
+    def _set_last_sale(self, listing: Listing, price: int, closes: int) -> None:
+        listing.last_sale = price
+        if closes < self.closes:
+            listing.set_previous_close(price)
+
+    def _plan(self, change: Session | SetRules) -> None:
+        insort(self.planned, change, key=attrgetter("at"))
+
+    def _close(self) -> None:
+        self.closes += 1
+        self.epoch += 1
+        for listing in self.listings.values():
+            listing.set_previous_close(listing.last_sale)
+
+    def _list(self, control: ListSymbol) -> None:
+        listing = self.listings.setdefault(control.symbol, Listing())
+        if not listing.listed:
+            listing.listed, listing.status = True, "trading"
+        listing.stated_lot = control.board_lot
+        listing.last_sale = control.previous_close or listing.last_sale
+        listing.set_previous_close(control.previous_close or listing.previous_close)

@@ -1,0 +1,62 @@
+"""Opens text files as editors on any system save them."""
+
+import codecs
+import gzip
+import io
+import lzma
+import zlib
+from collections.abc import Iterator
+from contextlib import ExitStack
+from pathlib import Path
+from typing import cast
+
+from atx.errors import FileError
+
+MAX_LINE_CHARACTERS = 4 << 20
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
+    if not isinstance(error, UnicodeDecodeError):
+        raise error
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+codecs.register_error("atx-windows-1252", _as_windows_1252)
+
+
+def _encoding(start: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if start.startswith(mark):
+            return encoding
+    if start[1:2] == b"\0":
+        return "utf-16-le"
+    return "utf-16-be" if start[:1] == b"\0" else "utf-8-sig"
+
+
+def read_lines(path: Path) -> Iterator[str]:
+    """Stream a plain, gzip or xz file in UTF-8, UTF-16 or Windows-1252, with any line ends."""
+    try:
+        with ExitStack() as files:
+            raw: io.BufferedReader = files.enter_context(path.open("rb"))
+            if raw.peek(2).startswith(b"\x1f\x8b"):
+                raw = cast(io.BufferedReader, files.enter_context(gzip.open(raw)))
+            elif raw.peek(6).startswith(b"\xfd7zXZ\0"):
+                raw = cast(io.BufferedReader, files.enter_context(lzma.open(raw)))
+            encoding = _encoding(raw.peek(4))
+            errors = "atx-windows-1252" if encoding == "utf-8-sig" else "strict"
+            text = files.enter_context(io.TextIOWrapper(raw, encoding, errors))
+            for number, line in enumerate(iter(lambda: text.readline(MAX_LINE_CHARACTERS), ""), 1):
+                if len(line) == MAX_LINE_CHARACTERS:
+                    raise FileError(f"{path}:{number}: the line is longer than 4 MiB")
+                yield line
+    except OSError as error:
+        raise FileError(f"{path}: {error.strerror or error}") from None
+    except (UnicodeError, EOFError, lzma.LZMAError, zlib.error) as error:
+        raise FileError(f"{path}: the file is damaged or cut short: {error}") from None

@@ -1,0 +1,73 @@
+"""Inside ATX a time is a whole number of microseconds since 1970, and a day is Toronto's."""
+
+import re
+import time as system
+from datetime import UTC, date, datetime, time, timedelta
+from functools import lru_cache
+from zoneinfo import ZoneInfo
+
+from atx.errors import quoted
+
+TORONTO = ZoneInfo("America/Toronto")
+MILLISECOND = 1_000
+SECOND = 1_000_000
+DAY = 86_400 * SECOND
+NEVER = 1 << 62
+
+_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+_MICROSECOND = timedelta(microseconds=1)
+_RFC_3339 = re.compile(r"\d{4}-\d\d-\d\d[Tt ]\d\d:\d\d:\d\d(\.\d{1,18})?([Zz]|[-+]\d\d:\d\d)", re.A)
+_YEARS = range(1971, 2200)
+
+
+def now() -> int:
+    """The wall clock. Only the runtime's edges read it."""
+    return system.time_ns() // 1000
+
+
+def from_datetime(moment: datetime) -> int:
+    return (moment - _EPOCH) // _MICROSECOND
+
+
+@lru_cache(maxsize=256)
+def to_datetime(at: int) -> datetime:
+    return _EPOCH + timedelta(microseconds=at)
+
+
+def parse_time(text: str) -> int:
+    """Read an RFC 3339 time. Raises ValueError with the rest of a sentence."""
+    try:
+        moment = datetime.fromisoformat(text.upper()) if _RFC_3339.fullmatch(text) else None
+    except ValueError:
+        moment = None
+    if moment is None or moment.year not in _YEARS:
+        raise ValueError(
+            "must be a time from 1971 to 2199 with its offset, such as "
+            f'"2007-06-13T16:00:00-04:00", not {quoted(text)}'
+        )
+    return from_datetime(moment)
+
+
+def parse_time_or_date(text: str) -> int | date:
+    if len(text) > len("2007-06-13"):
+        return parse_time(text)
+    try:
+        day = date.fromisoformat(text)
+    except ValueError:
+        day = None
+    if day is None or day.isoformat() != text or day.year not in _YEARS:
+        raise ValueError(f'must be a time, or a date such as "2007-06-13", not {quoted(text)}')
+    return day
+
+
+def date_of(at: int) -> date:
+    return to_datetime(at).astimezone(TORONTO).date()
+
+
+def time_on(day: date, clock: time) -> int:
+    return from_datetime(datetime.combine(day, clock, TORONTO))
+
+
+def end_of(day: date) -> int:
+    """The midnight that ends the day."""
+    return time_on(day + timedelta(days=1), time())
