@@ -1,0 +1,300 @@
+"""A signed-in NATS connection, for services and clients alike.
+
+nats-py connects, reconnects and keeps the connection alive. Messages bypass its queues and go to
+plain callbacks, for three reasons: its parser gives up the connection on a reply subject with odd
+bytes, which any sender may choose; a full queue drops messages with only a warning; and a task
+switch for each message costs more than the venue's work on it.
+"""
+
+import asyncio
+import logging
+import os
+import secrets
+import ssl
+from collections.abc import Callable
+from contextlib import suppress
+from itertools import count
+from typing import Self
+from urllib.parse import unquote, urlsplit
+
+import nats.errors
+from nats.aio.client import Client as NatsClient
+from nats.protocol.parser import Parser
+
+from atx.errors import ConnectionFailed, NoAnswer, SignInRefused, quoted
+from atx.subjects import inbox_prefix
+from atx.waiting import Signal
+
+MAX_PAYLOAD_BYTES = 1 << 20
+
+Handler = Callable[[str, str, bytes, bytes], None]
+"""Takes a message's subject, reply subject, body and raw headers. It must not block."""
+
+log = logging.getLogger(__name__)
+
+
+class NoResponders(NoAnswer):
+    """The request reached nobody, so it surely had no effect."""
+
+
+class Unreachable(ConnectionFailed):
+    """Nothing answers at the address, though something may later."""
+
+
+class _Parser(Parser):
+    def __init__(self, client: NatsClient, deliver: dict[int, Handler]) -> None:
+        super().__init__(client)
+        self._deliver = deliver
+
+    def reset(self) -> None:
+        super().reset()
+        self._parts: list[bytes] = []
+        self._missing = 0
+
+    async def parse(self, data: bytes = b"") -> None:
+        if self._parts:
+            self._parts.append(data)
+            self._missing -= len(data)
+            if self._missing > 0:
+                return
+            data, self._parts = b"".join(self._parts), []
+        start, size = 0, len(data)
+        while (line_end := data.find(b"\r\n", start)) >= 0:
+            words = data[start:line_end].decode("latin-1").split(" ")
+            body = line_end + 2
+            if words[0] not in ("MSG", "HMSG"):
+                await super().parse(data[start:body])
+                start = body
+                continue
+            end = body + int(words[-1])
+            if end + 2 > size:
+                self._missing = end + 2 - size
+                break
+            headers = b""
+            if words[0] == "HMSG":
+                headers = data[body : body + int(words.pop(-2))]
+            start = end + 2
+            if (handler := self._deliver.get(int(words[2]))) is not None:
+                reply = words[3] if len(words) == 5 else ""
+                try:
+                    handler(words[1], reply, data[body + len(headers) : end], headers)
+                except Exception:  # nats-py would stop reading, and say nothing more
+                    log.exception("a message could not be handled")
+        if start < size:
+            self._parts = [data[start:]]
+
+
+class Connection:
+    def __init__(self, account: str) -> None:
+        self.account = account
+        self.changed = Signal()
+        """Notified when the connection is lost, regained or closed."""
+        self.watchers = {self.changed}
+        self.reconnects = 0
+        self.was_closed_by_owner = False
+        self._handlers: dict[int, Handler] = {}
+        self._nats = NatsClient()
+        self._nats._ps = _Parser(self._nats, self._handlers)
+        self._inbox = f"{inbox_prefix(account)}.{secrets.token_hex(6)}."
+        self._numbers = count()
+        self._asked: dict[str, asyncio.Future[bytes]] = {}
+        self._loop = asyncio.get_running_loop()
+        self._flush_planned = False
+        self._first_error: asyncio.Future[Exception] | None = None
+
+    @classmethod
+    async def open(
+        cls,
+        url: str,
+        *,
+        user: str | None = None,
+        password: str | None = None,
+        tls: ssl.SSLContext | None = None,
+        timeout_s: float = 5,
+    ) -> Self:
+        """Sign in at `nats://user:password@host:port`; a cluster's addresses are comma-separated.
+
+        Without `tls`, a server that requires TLS is checked against the authority in the file that
+        ATX_TLS_CA names, or else against the system's.
+        """
+        try:
+            parts = [urlsplit(address.strip()) for address in url.split(",")]
+            servers = [f"{p.scheme}://{p.netloc.rpartition('@')[2]}" for p in parts if p.port != 0]
+            user = user or unquote(parts[0].username or "")
+            password = unquote(parts[0].password or "") if password is None else password
+            if tls is None and (authority := os.environ.get("ATX_TLS_CA")):
+                tls = ssl.create_default_context(cafile=authority)
+        except (ValueError, OSError) as error:
+            raise ConnectionFailed(f"the venue's address cannot be used: {error}") from None
+        if not user or not servers:
+            raise ConnectionFailed("the address must look like nats://user:password@host:port")
+        self = cls(user)
+        try:
+            await self._connect(servers, password, tls, timeout_s)
+            await self.listen(self._inbox + "*", self._answered)
+        except BaseException:
+            await self.close()
+            raise
+        return self
+
+    async def _connect(
+        self, servers: list[str], password: str, tls: ssl.SSLContext | None, timeout_s: float
+    ) -> None:
+        refused = self._first_error = self._loop.create_future()
+        connecting = asyncio.create_task(
+            self._nats.connect(
+                servers,
+                user=self.account,
+                password=password,
+                tls=tls,
+                inbox_prefix=inbox_prefix(self.account),
+                max_reconnect_attempts=-1,
+                reconnect_time_wait=0.1,  # type: ignore[arg-type]
+                ping_interval=1,
+                max_outstanding_pings=3,
+                error_cb=self._on_error,
+                disconnected_cb=self._on_disconnect,
+                closed_cb=self._on_disconnect,
+                reconnected_cb=self._on_reconnect,
+            )
+        )
+        try:
+            await asyncio.wait(
+                (connecting, refused), timeout=timeout_s, return_when=asyncio.FIRST_COMPLETED
+            )
+            if connecting.done() and connecting.exception() is None:
+                return
+            error = connecting.exception() if connecting.done() else None
+        finally:
+            self._first_error = None
+            connecting.cancel()
+            await asyncio.wait([connecting])
+        error = refused.result() if refused.done() else error
+        if _is_refusal(error):
+            raise SignInRefused(f"the venue refused the sign-in of {quoted(self.account)}")
+        raise Unreachable(f"no venue answers at {', '.join(servers)}: {error or 'timed out'}")
+
+    @property
+    def is_connected(self) -> bool:
+        return self._nats.is_connected
+
+    @property
+    def is_closed(self) -> bool:
+        return self._nats.is_closed
+
+    async def listen(self, subject: str, handler: Handler) -> Callable[[], None]:
+        """Subscribe, and return the way to stop. What is sent after this is sent after it."""
+        try:
+            subscription = await self._nats.subscribe(subject)
+        except nats.errors.Error as error:
+            raise ConnectionFailed(f"cannot subscribe to {quoted(subject)}: {error}") from None
+        number = subscription._id
+        self._handlers[number] = handler
+
+        def stop() -> None:
+            if self._handlers.pop(number, None) is not None:
+                self._nats._remove_sub(number)
+                self._send(b"UNSUB %d\r\n" % number)
+
+        return stop
+
+    def publish(self, subject: str, body: bytes, reply: str = "", header: str = "") -> None:
+        """At most once: while the connection is down it is dropped, never sent late."""
+        if len(body) + len(header) > MAX_PAYLOAD_BYTES - 16:
+            raise ValueError(f"a message of {len(body):,} bytes is more than NATS takes")
+        if not subject.isprintable() or " " in subject:
+            raise ValueError(f"{quoted(subject)} cannot be a subject")
+        if header:
+            headers = f"NATS/1.0\r\n{header}\r\n\r\n"
+            line = f"HPUB {subject} {reply} {len(headers)} {len(headers) + len(body)}\r\n{headers}"
+        else:
+            line = f"PUB {subject} {reply} {len(body)}\r\n"
+        self._send(b"%b%b\r\n" % (line.encode(), body))
+
+    async def request(self, subject: str, body: bytes, timeout_s: float, header: str = "") -> bytes:
+        if not self.is_connected:
+            if self.is_closed:
+                raise ConnectionFailed("the connection is closed; was the password changed?")
+            raise NoResponders("the connection to the venue is down")
+        reply = self.new_inbox("")
+        answer: asyncio.Future[bytes] = self._loop.create_future()
+        self._asked[reply] = answer
+        timer = self._loop.call_later(timeout_s, self._expire, reply)
+        try:
+            self.publish(subject, body, reply, header)
+            return await answer
+        finally:
+            timer.cancel()
+            del self._asked[reply]
+
+    def new_inbox(self, suffix: str = ".in") -> str:
+        return f"{self._inbox}{next(self._numbers)}{suffix}"
+
+    async def flush(self) -> None:
+        """Wait until the server has dealt with all that was sent, or the connection is lost."""
+        self._flush()
+        with suppress(nats.errors.Error):
+            await self._nats.flush(timeout=2)
+
+    async def close(self) -> None:
+        self.was_closed_by_owner = True
+        self._flush()
+        if self._nats.options:
+            await self._nats.close()
+
+    def _send(self, command: bytes) -> None:
+        # One write for all that this turn of the event loop sends.
+        if self._nats.is_connected:
+            self._nats._pending.append(command)
+            if not self._flush_planned:
+                self._flush_planned = True
+                self._loop.call_soon(self._flush)
+
+    def _flush(self) -> None:
+        self._flush_planned = False
+        client = self._nats
+        commands, client._pending, client._pending_data_size = client._pending, [], 0
+        if commands and client.is_connected and client._transport is not None:
+            with suppress(RuntimeError):  # uvloop's word for a socket that has just been closed
+                client._transport.write(b"".join(commands))
+
+    def _answered(self, subject: str, reply: str, body: bytes, headers: bytes) -> None:
+        if not body and headers.startswith(b"NATS/1.0 503"):
+            self._fail(subject, NoResponders("no service is listening"))
+        elif (answer := self._asked.get(subject)) is not None and not answer.done():
+            answer.set_result(body)
+
+    def _expire(self, reply: str) -> None:
+        # After a long pause of our own, the answer may be waiting in the socket: read it first.
+        self._loop.call_later(0.002, self._fail, reply, NoAnswer("the venue did not answer"))
+
+    def _fail(self, reply: str, error: NoAnswer) -> None:
+        if (answer := self._asked.get(reply)) is not None and not answer.done():
+            answer.set_exception(error)
+
+    async def _on_error(self, error: Exception) -> None:
+        final = _is_refusal(error) or isinstance(error, ssl.SSLError)
+        if self._first_error is not None:
+            if final and not self._first_error.done():
+                self._first_error.set_result(error)
+        elif _is_refusal(error):  # the password was changed, so trying again is no use
+            self._closing = asyncio.create_task(self._nats.close())
+        else:
+            log.log(logging.DEBUG if self._nats.is_reconnecting else logging.INFO, "%s", error)
+
+    async def _on_disconnect(self) -> None:
+        for reply in list(self._asked):
+            self._fail(reply, NoAnswer("the connection to the venue was lost"))
+        self._tell_watchers()
+
+    async def _on_reconnect(self) -> None:
+        self.reconnects += 1
+        self._tell_watchers()
+
+    def _tell_watchers(self) -> None:
+        for watcher in self.watchers:
+            watcher.notify()
+
+
+def _is_refusal(error: BaseException | None) -> bool:
+    return "authorization" in str(error).lower()

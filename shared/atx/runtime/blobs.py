@@ -1,0 +1,66 @@
+"""Values of any size in a stream that keeps each subject's last message, with a checksum."""
+
+from functools import partial
+from zlib import crc32
+
+import msgspec
+
+from atx.journal.batch import MAX_BATCH_BYTES, JournalError
+from atx.journal.entry import Record
+from atx.runtime.bus import Bus, last_of, persistently
+
+FORMAT_VERSION = 1
+
+
+class Head(Record):
+    """Written last, so that a value is whole before it is found. A small value is all here."""
+
+    version: int
+    label: int
+    checksum: int
+    chunks: int
+    data: bytes
+
+
+async def put_blob(bus: Bus, subject: str, data: bytes, label: int = 0) -> None:
+    starts = range(0, len(data), MAX_BATCH_BYTES) if len(data) > MAX_BATCH_BYTES else range(0)
+    for number, start in enumerate(starts):
+        chunk = data[start : start + MAX_BATCH_BYTES]
+        await persistently(partial(bus.append, f"{subject}.{number}", chunk))
+    head = Head(FORMAT_VERSION, label, _checksum(data, label), len(starts), b"" if starts else data)
+    await persistently(partial(bus.append, subject, msgspec.msgpack.encode(head)))
+
+
+async def get_head(bus: Bus, subject: str) -> Head | None:
+    stored = await last_of(bus, subject)
+    if stored is None:
+        return None
+    try:
+        head = msgspec.msgpack.decode(stored.data, type=Head)
+    except msgspec.DecodeError:
+        raise JournalError(f"{subject} is damaged") from None
+    if head.version > FORMAT_VERSION:
+        raise JournalError(f"{subject} is in format {head.version}; upgrade ATX to read it")
+    return head
+
+
+async def get_data(bus: Bus, subject: str, head: Head) -> bytes:
+    chunks = [head.data]
+    for number in range(head.chunks):
+        stored = await last_of(bus, f"{subject}.{number}")
+        if stored is None:
+            raise JournalError(f"{subject} lacks part {number}")
+        chunks.append(stored.data)
+    data = b"".join(chunks)
+    if _checksum(data, head.label) != head.checksum:
+        raise JournalError(f"{subject} fails its checksum")
+    return data
+
+
+async def get_blob(bus: Bus, subject: str) -> bytes | None:
+    head = await get_head(bus, subject)
+    return await get_data(bus, subject, head) if head else None
+
+
+def _checksum(data: bytes, label: int) -> int:
+    return crc32(data, crc32(b"%d" % label))

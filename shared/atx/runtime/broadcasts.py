@@ -1,0 +1,58 @@
+"""What concerns every shard is stored once, and then copied into each: all or none."""
+
+import zlib
+
+import msgspec
+from msgspec import Raw
+
+from atx.gate import EVERY_SHARD
+from atx.journal.batch import JournalError
+from atx.journal.entry import Record
+from atx.runtime.bus import Bus, last_of
+
+FORMAT_VERSION = 1
+
+
+class Broadcast(Record):
+    """An edge's latest. A shard's mark says whether it has been copied there."""
+
+    version: int = FORMAT_VERSION
+    claim: str = ""
+    """Differs for every write, so that a writer knows its own."""
+    number: int = 0
+    entries: list[tuple[int, Raw]] = []
+    """Each after its shard, or after EVERY_SHARD."""
+    memo: bytes = b""
+    revision: int = 0
+    """The deployment that the edge has taken up."""
+    configured: int = 0
+    """The number of the broadcast that did so."""
+    outages: int = 0
+
+    def entries_for(self, shard: int) -> list[Raw]:
+        return [entry for place, entry in self.entries if place in (shard, EVERY_SHARD)]
+
+
+def broadcast_subject(writer: str) -> str:
+    return f"atx.store.edge.{writer}"
+
+
+def encode_broadcast(broadcast: Broadcast) -> bytes:
+    return zlib.compress(msgspec.msgpack.encode(broadcast), 1)
+
+
+def decode_broadcast(data: bytes | None) -> Broadcast:
+    if data is None:
+        return Broadcast()
+    try:
+        broadcast = msgspec.msgpack.decode(zlib.decompress(data), type=Broadcast)
+    except (zlib.error, msgspec.DecodeError) as error:
+        raise JournalError(f"an edge's record is damaged: {error}") from None
+    if broadcast.version > FORMAT_VERSION:
+        raise JournalError(f"an edge's record is in format {broadcast.version}; upgrade ATX")
+    return broadcast
+
+
+async def read_broadcast(bus: Bus, writer: str) -> Broadcast:
+    stored = await last_of(bus, broadcast_subject(writer))
+    return decode_broadcast(stored.data if stored else None)

@@ -1,0 +1,100 @@
+"""The venue file as the services know it: stored in NATS, so that they cannot disagree on it."""
+
+import asyncio
+import logging
+from functools import cached_property
+
+import msgspec
+from msgspec import Struct
+
+from atx.journal import batch
+from atx.runtime.blobs import get_blob, put_blob
+from atx.runtime.broadcasts import read_broadcast
+from atx.runtime.bus import RETRY_S, Bus
+from atx.runtime.writer import mark_of
+from atx.venue import Venue, parse_venue
+from atx.waiting import Signal
+
+SUBJECT = "atx.store.deployment"
+CHANGED = "atx.service.deployed"
+POLL_S = 5
+
+log = logging.getLogger(__name__)
+
+
+class Deployment(Struct, dict=True):
+    revision: int
+    venue_text: str
+    public_keys: dict[str, str]
+    """Of the recipients of off-market reports."""
+    outages: int = 0
+    """Counts the starts of the whole venue."""
+    version: int = 1
+
+    @cached_property
+    def venue(self) -> Venue:
+        return parse_venue(self.venue_text)
+
+
+async def load_deployment(bus: Bus) -> Deployment | None:
+    data = await get_blob(bus, SUBJECT)
+    return msgspec.json.decode(data, type=Deployment) if data else None
+
+
+async def store_deployment(bus: Bus, deployment: Deployment) -> None:
+    await put_blob(bus, SUBJECT, msgspec.json.encode(deployment))
+    bus.publish(CHANGED, b"")
+
+
+async def is_in_force(bus: Bus, deployment: Deployment) -> bool:
+    """Whether every shard's journal has what the venue file says."""
+    broadcast = await read_broadcast(bus, batch.CONTROL)
+    if broadcast.revision < deployment.revision:
+        return False
+    for shard in range(deployment.venue.venue.shards):
+        copied = await mark_of(bus, batch.journal_subject(shard, batch.CONTROL))
+        if copied.through < broadcast.configured:
+            return False
+    return True
+
+
+class DeploymentWatch:
+    """Follows the deployment, for all the parts of one process."""
+
+    def __init__(self, bus: Bus, first: Deployment) -> None:
+        self.latest = first
+        self.in_force: Deployment | None = None
+        """Requests are taken under this one, so that none gets ahead of its user or symbol."""
+        self.changed = Signal()
+        self._bus = bus
+        self._nudged = False
+
+    @classmethod
+    async def start(cls, bus: Bus) -> "DeploymentWatch":
+        if (first := await load_deployment(bus)) is None:
+            log.warning("waiting for a venue file: run `atx deploy`")
+        while first is None:
+            await asyncio.sleep(0.5)
+            first = await load_deployment(bus)
+        return cls(bus, first)
+
+    async def run(self) -> None:
+        stop = await self._bus.listen(CHANGED, self._nudge)
+        try:
+            while True:
+                self._nudged = False
+                stored = await load_deployment(self._bus)
+                if stored is not None and stored.revision > self.latest.revision:
+                    self.latest = stored
+                    self.changed.notify()
+                if self.in_force is not self.latest and await is_in_force(self._bus, self.latest):
+                    self.in_force = self.latest
+                    self.changed.notify()
+                pause_s = POLL_S if self.in_force is self.latest else RETRY_S
+                await self.changed.within(pause_s, lambda: self._nudged)
+        finally:
+            stop()
+
+    def _nudge(self, subject: str, reply: str, body: bytes, headers: bytes) -> None:
+        self._nudged = True
+        self.changed.notify()

@@ -1,0 +1,90 @@
+"""Chooses which of several instances writes. Safety never rests on it: the fence does that."""
+
+import asyncio
+import logging
+from collections.abc import Awaitable, Callable, Coroutine
+
+from atx.connection import NoResponders
+from atx.errors import NoAnswer
+from atx.runtime.bus import Bus
+from atx.runtime.writer import Fenced
+
+POLL_S = 0.15
+ANSWER_S = 0.45
+MISSED_ANSWERS = 2
+
+log = logging.getLogger(__name__)
+
+
+def lease_subject(name: str) -> str:
+    return f"atx.service.lease.{name}"
+
+
+class Lease:
+    """The holder answers on a subject, and a standby takes over when the answers stop."""
+
+    def __init__(self, bus: Bus, name: str) -> None:
+        self._bus = bus
+        self.name = name
+        self.is_held = False
+        self.takeovers = 0
+
+    async def keep(
+        self,
+        claim: Callable[[], Awaitable[int]],
+        serve: Callable[[], Coroutine[None, None, None]],
+        stand_by: Callable[[], Awaitable[object]] | None = None,
+    ) -> None:
+        """`claim` fences out the last holder, and returns a number that every claim raises."""
+        while True:
+            stood_by = await self._until_vacant(stand_by)
+            try:
+                epoch = await claim()
+                if stood_by:
+                    self.takeovers += 1
+                    log.warning("took over %s", self.name)
+                await self._hold(epoch, serve)
+            except* Fenced:
+                pass
+            log.warning("another instance has %s; standing by", self.name)
+            await asyncio.sleep(POLL_S)
+
+    async def _until_vacant(self, stand_by: Callable[[], Awaitable[object]] | None) -> bool:
+        """Whether there was a holder to wait for."""
+        missed, stood_by = 0, False
+        while missed < MISSED_ANSWERS:
+            try:
+                await self._bus.request(lease_subject(self.name), b"", ANSWER_S)
+            except NoAnswer as error:
+                if self._bus.is_connected:
+                    if isinstance(error, NoResponders):
+                        break
+                    missed, stood_by = missed + 1, True
+                    continue
+            else:
+                stood_by = True
+                if stand_by is not None:
+                    await stand_by()
+            missed = 0
+            await asyncio.sleep(POLL_S)
+        return stood_by
+
+    async def _hold(self, epoch: int, serve: Callable[[], Coroutine[None, None, None]]) -> None:
+        async with asyncio.TaskGroup() as tasks:
+            serving = tasks.create_task(serve())
+
+            def hear(subject: str, reply: str, body: bytes, headers: bytes) -> None:
+                if reply:
+                    self._bus.publish(reply, b"held")
+                elif int(body) > epoch:
+                    serving.cancel()
+
+            await asyncio.sleep(0)  # so that it listens before anyone is told that it does
+            stop = await self._bus.listen(lease_subject(self.name), hear)
+            try:
+                self.is_held = True
+                self._bus.publish(lease_subject(self.name), b"%d" % epoch)
+                await asyncio.wait([serving])
+            finally:
+                self.is_held = False
+                stop()

@@ -1,0 +1,99 @@
+"""The bus over a real NATS server, by way of JetStream's request API."""
+
+from collections.abc import AsyncGenerator, Callable, Sequence
+from typing import Any
+
+import msgspec
+from msgspec import Struct
+
+from atx.connection import Connection, Handler, NoResponders
+from atx.errors import NoAnswer
+from atx.runtime.bus import Conflict, NotStored, Stored
+from atx.runtime.nats_reader import read_stream
+from atx.runtime.streams import stream_of
+
+TIMEOUT_S = 1.0
+
+_WRONG_LAST_SEQUENCE = (10071, 10164)
+_NO_MESSAGE = 10037
+
+
+class _Error(Struct):
+    err_code: int = 0
+    description: str = ""
+
+
+class _Message(Struct):
+    seq: int
+    subject: str
+    data: bytes = b""
+
+
+class _Answer(Struct):
+    seq: int = 0
+    message: _Message | None = None
+    error: _Error | None = None
+
+
+_decode = msgspec.json.Decoder(_Answer).decode
+
+
+class NatsBus:
+    def __init__(self, connection: Connection) -> None:
+        self.connection = connection
+
+    @property
+    def is_connected(self) -> bool:
+        return self.connection.is_connected
+
+    async def listen(self, subject: str, handler: Handler) -> Callable[[], None]:
+        return await self.connection.listen(subject, handler)
+
+    def publish(self, subject: str, body: bytes) -> None:
+        self.connection.publish(subject, body)
+
+    async def request(self, subject: str, body: bytes, timeout_s: float) -> bytes:
+        return await self.connection.request(subject, body, timeout_s)
+
+    async def append(self, subject: str, data: bytes, after: int | None = None) -> int:
+        fence = "" if after is None else f"Nats-Expected-Last-Subject-Sequence: {after}"
+        try:
+            answer = _decode(await self.connection.request(subject, data, TIMEOUT_S, fence))
+        except NoResponders as error:
+            raise NotStored(str(error)) from None
+        if answer.error is None:
+            return answer.seq
+        if answer.error.err_code in _WRONG_LAST_SEQUENCE:
+            raise Conflict(answer.error.description)
+        if _is_refusal(answer.error):
+            raise NotStored(answer.error.description)
+        raise NoAnswer(answer.error.description)  # a failed write may be on the disk all the same
+
+    async def last(self, subject: str) -> Stored | None:
+        question = msgspec.json.encode({"last_by_subj": subject})
+        api = f"$JS.API.STREAM.MSG.GET.{stream_of(subject)}"
+        answer = _decode(await self.connection.request(api, question, TIMEOUT_S))
+        if answer.message is not None:
+            return Stored(answer.message.seq, answer.message.subject, answer.message.data)
+        if answer.error is not None and answer.error.err_code != _NO_MESSAGE:
+            raise NotStored(answer.error.description)
+        return None
+
+    def read(self, subjects: Sequence[str], after: int) -> AsyncGenerator[Stored, None]:
+        return read_stream(self.connection, stream_of(subjects[0]), subjects, after)
+
+    async def store_usage(self) -> tuple[int, int]:
+        account = await self.api("INFO")
+        return account["storage"], max(account["limits"]["max_storage"], 0)
+
+    async def api(self, call: str, question: object = None, timeout_s: float = TIMEOUT_S) -> Any:
+        """Any other JetStream call, such as `STREAM.INFO.<stream>`."""
+        body = b"" if question is None else msgspec.json.encode(question)
+        answer = msgspec.json.decode(await self.request(f"$JS.API.{call}", body, timeout_s))
+        if "error" in answer:
+            raise NotStored(answer["error"]["description"])
+        return answer
+
+
+def _is_refusal(error: _Error) -> bool:
+    return any(word in error.description for word in ("exceeded", "insufficient", "sealed"))

@@ -1,0 +1,89 @@
+"""One service's process: runs its parts, answers for their health, and drains on SIGTERM."""
+
+import asyncio
+import gc
+import logging
+import secrets
+import signal
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+
+import msgspec
+
+from atx import subjects
+from atx.connection import Connection
+from atx.errors import ConnectionFailed
+from atx.runtime.bus import Bus
+from atx.runtime.deployment import DeploymentWatch
+from atx.runtime.nats_bus import NatsBus
+from atx.runtime.status import Part, ProcessStatus
+
+DRAIN_S = 3.0
+ALARM_POLL_S = 1.0
+
+Build = Callable[[Bus, DeploymentWatch, str], Sequence[Part]]
+"""Makes a service's parts, given the bus, the deployment and the instance's name."""
+
+log = logging.getLogger(__name__)
+
+
+class Process:
+    def __init__(self, service: str, build: Build) -> None:
+        self.service = service
+        self._build = build
+        self._instance = secrets.token_hex(4)
+        self._parts: Sequence[Part] = ()
+
+    def status(self) -> ProcessStatus:
+        return ProcessStatus(self.service, self._instance, [part.status() for part in self._parts])
+
+    async def run(self, connection: Connection) -> None:
+        """Until SIGTERM or SIGINT. A part that fails ends the process, which then starts clean."""
+        _calm_the_collector()
+        stopping = asyncio.Event()
+        for number in (signal.SIGTERM, signal.SIGINT):
+            asyncio.get_running_loop().add_signal_handler(number, stopping.set)
+        async with asyncio.TaskGroup() as tasks:
+            serving = tasks.create_task(self._serve(connection))
+            await stopping.wait()
+            with suppress(TimeoutError):
+                async with asyncio.timeout(DRAIN_S):
+                    for part in self._parts:
+                        await part.drain()
+            serving.cancel()
+
+    async def _serve(self, connection: Connection) -> None:
+        def report(subject: str, reply: str, body: bytes, headers: bytes) -> None:
+            if subjects.is_own_inbox(reply, subjects.OPERATOR):
+                connection.publish(reply, msgspec.json.encode(self.status()))
+
+        bus = NatsBus(connection)
+        await bus.listen(subjects.STATUS, report)
+        deployments = await DeploymentWatch.start(bus)
+        self._parts = self._build(bus, deployments, self._instance)
+        async with asyncio.TaskGroup() as tasks:
+            tasks.create_task(deployments.run())
+            tasks.create_task(self._raise_alarms())
+            for part in self._parts:
+                tasks.create_task(part.run())
+            await connection.changed.until(lambda: connection.is_closed)
+            raise ConnectionFailed("NATS closed the connection for good")
+
+    async def _raise_alarms(self) -> None:
+        raised: list[str | None] = [None] * len(self._parts)
+        while True:
+            await asyncio.sleep(ALARM_POLL_S)
+            for number, status in enumerate(self.status().parts):
+                where = status.name if status.shard is None else f"{status.name} {status.shard}"
+                if status.alarm and status.alarm != raised[number]:
+                    log.error("alarm in %s: %s", where, status.alarm)
+                elif raised[number] and not status.alarm:
+                    log.warning("the alarm in %s is over", where)
+                raised[number] = status.alarm
+
+
+def _calm_the_collector() -> None:
+    """The services make almost no cycles, and a full collection walks the whole book."""
+    gc.collect()
+    gc.freeze()
+    gc.set_threshold(50_000, 50, 1_000)

@@ -1,0 +1,69 @@
+"""A service's state at a place in the journal. The last three are kept."""
+
+import asyncio
+import logging
+import zlib
+from collections.abc import AsyncIterator
+
+import msgspec
+
+from atx.journal.batch import JournalError
+from atx.journal.entry import Record
+from atx.runtime.blobs import Head, get_data, get_head, put_blob
+from atx.runtime.bus import Bus
+
+SLOTS = 3
+INLINE_BYTES = 1 << 16  # larger ones are compressed off the event loop
+
+log = logging.getLogger(__name__)
+
+
+class Snapshot(Record):
+    version: int
+    position: int
+    seen: dict[str, int]
+    """The last stream sequence read on each subject."""
+    state: bytes
+
+
+def snapshot_request_subject(shard: int, service: str) -> str:
+    """A request here is answered once the service has stored a new snapshot."""
+    return f"atx.service.snapshot.{shard}.{service}"
+
+
+class Snapshots:
+    def __init__(self, bus: Bus, shard: int, service: str) -> None:
+        self._bus = bus
+        self._subjects = [f"atx.store.snapshot.{service}.{shard}.{slot}" for slot in range(SLOTS)]
+
+    async def save(self, snapshot: Snapshot) -> None:
+        """Over an empty or damaged slot, or else over the oldest."""
+        taken = [subject for subject, _ in await self._heads()]
+        free = [subject for subject in self._subjects if subject not in taken]
+        data = msgspec.msgpack.encode(snapshot)
+        if len(data) > INLINE_BYTES:
+            data = await asyncio.to_thread(zlib.compress, data, 1)
+        else:
+            data = zlib.compress(data, 1)
+        await put_blob(self._bus, free[0] if free else taken[-1], data, snapshot.position)
+
+    async def newest_first(self) -> AsyncIterator[Snapshot]:
+        """The sound ones. Each damaged one is reported."""
+        for subject, head in await self._heads():
+            try:
+                data = zlib.decompress(await get_data(self._bus, subject, head))
+                snapshot = msgspec.msgpack.decode(data, type=Snapshot)
+            except (JournalError, zlib.error, msgspec.DecodeError) as error:
+                log.error("passing over a damaged snapshot: %s", error)
+            else:
+                yield snapshot
+
+    async def _heads(self) -> list[tuple[str, Head]]:
+        heads = []
+        for subject in self._subjects:
+            try:
+                if (head := await get_head(self._bus, subject)) is not None:
+                    heads.append((subject, head))
+            except JournalError as error:
+                log.error("passing over a damaged snapshot: %s", error)
+        return sorted(heads, key=lambda slot: -slot[1].label)

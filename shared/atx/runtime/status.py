@@ -1,0 +1,55 @@
+"""What a running service tells the operator: totals for each shard, and no more (R10)."""
+
+from bisect import bisect_left
+from collections import Counter
+from typing import Protocol
+
+from msgspec import Struct, field
+
+LATENCY_BOUNDS_S = (0.0005, 0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 10)
+
+
+class Histogram(Struct):
+    counts: list[int] = field(default_factory=lambda: [0] * (len(LATENCY_BOUNDS_S) + 1))
+    """For each of LATENCY_BOUNDS_S, and then for all above."""
+    total_s: float = 0
+
+    def observe(self, seconds: float) -> None:
+        self.counts[bisect_left(LATENCY_BOUNDS_S, seconds)] += 1
+        self.total_s += seconds
+
+
+class PartStatus(Struct):
+    """One worker or one edge."""
+
+    name: str
+    shard: int | None = None
+    is_ready: bool = False
+    """It has caught up with the journal."""
+    is_active: bool = False
+    takeovers: int = 0
+    taken: int = 0
+    """Entries or objects read since the process started."""
+    written: int = 0
+    rejected: dict[str, int] = field(default_factory=Counter)
+    lag_s: float = 0
+    """How old the last entry was when it was read."""
+    latency: Histogram = field(default_factory=Histogram)
+    """From an input's time stamp until its results were written or published."""
+    gauges: dict[str, float] = {}
+    alarm: str | None = None
+
+
+class ProcessStatus(Struct):
+    service: str
+    instance: str
+    parts: list[PartStatus]
+
+
+class Part(Protocol):
+    async def run(self) -> None: ...
+
+    async def drain(self) -> None:
+        """Finish what has been taken in, before the process ends."""
+
+    def status(self) -> PartStatus: ...

@@ -1,0 +1,257 @@
+"""Runs one service's logic on one shard, as its writer or as a warm standby."""
+
+import asyncio
+import logging
+from collections.abc import Callable
+from contextlib import aclosing
+from time import perf_counter
+from typing import Generic, Protocol, cast
+
+import msgspec
+
+from atx import times
+from atx.journal import batch
+from atx.journal.batch import MAX_BATCH_BYTES, MAX_BATCH_ENTRIES, JournalError, Mark
+from atx.journal.entry import Entry
+from atx.logic import Logic, Result
+from atx.runtime.bus import Bus, Stored, last_seq_of
+from atx.runtime.lease import Lease
+from atx.runtime.outbox import Outbox
+from atx.runtime.snapshots import Snapshot, Snapshots, snapshot_request_subject
+from atx.runtime.status import PartStatus
+from atx.runtime.writer import JournalWriter, mark_of
+from atx.waiting import Signal
+
+MAX_OUTBOX = 100_000
+MARK_DELAY_S = 0.1
+TURN_S = 0.005
+# A snapshot is due when a restart would spend this long reading the journal: a second, or four
+# times what the last snapshot cost.
+REPLAY_S = 1.0
+REPLAY_PER_SNAPSHOT = 4
+READ_COST_S = 0.00005
+
+_ALWAYS_MARKED = (batch.CONTROL, batch.INTAKE, batch.MATCHER)
+
+log = logging.getLogger(__name__)
+
+
+class Outlet(Protocol[Result]):
+    """Takes the results of a service that publishes them; its journal holds only its marks."""
+
+    async def deliver(self, results: list[Result]) -> None: ...
+
+
+class Worker(Generic[Result]):
+    def __init__(
+        self,
+        bus: Bus,
+        logic_type: type[Logic[Result]],
+        shard: int,
+        instance: str,
+        outlet: Outlet[Result] | None = None,
+        clock: Callable[[], int] = times.now,
+    ) -> None:
+        self.logic = logic_type(shard)
+        self.shard = shard
+        self.position = 0
+        """The stream sequence of the last batch applied."""
+        self.marks: dict[str, Mark] = {}
+        """How far each of the writers that it reads had got."""
+        self.changed = Signal()
+        self.lease = Lease(bus, f"{logic_type.name}.{shard}")
+        self._bus, self._outlet, self._clock = bus, outlet, clock
+        self._subjects = [batch.journal_filter(shard, writer) for writer in logic_type.reads]
+        self._decode = batch.entry_decoder(frozenset(logic_type.handlers)).decode
+        self._writer = JournalWriter(bus, batch.journal_subject(shard, logic_type.name), instance)
+        self._snapshots = Snapshots(bus, shard, logic_type.name)
+        self._outbox: Outbox[Result] = Outbox()
+        self._seen: dict[str, int] = {}
+        self._status = PartStatus(logic_type.name, shard)
+        self._loop = asyncio.get_running_loop()
+        self._mark_timer: asyncio.TimerHandle | None = None
+        self._mark_is_due = False
+        self._oldest_at = 0
+        self._replay_s = 0.0
+        self._snapshot_due_s = REPLAY_S
+        self._snapshot_wanted = Signal()
+        self._snapshot_replies: list[str] = []
+
+    @property
+    def is_ready(self) -> bool:
+        return self._status.is_ready
+
+    async def run(self) -> None:
+        await self._recover()
+        end = max([await last_seq_of(self._bus, subject) for subject in self._subjects])
+        async with asyncio.TaskGroup() as tasks:
+            tasks.create_task(self._follow())
+            await self.changed.until(lambda: self.position >= end or self._is_full())
+            self._status.is_ready = True
+            await self.lease.keep(self._claim, self._lead, stand_by=self._read_mark)
+
+    async def drain(self) -> None:
+        if self.lease.is_held:
+            await self._journaled(self.position)
+
+    async def settled(self, seq: int) -> None:
+        """Wait until every input up to there has had its whole effect."""
+        await self.changed.until(lambda: self.position >= seq)
+        while self._outbox.holds(seq):
+            if self.lease.is_held:
+                await self.changed.until(
+                    lambda: not self._outbox.holds(seq) or not self.lease.is_held
+                )
+            else:
+                await asyncio.sleep(TURN_S)
+                await self._read_mark()
+
+    def status(self) -> PartStatus:
+        status, at = self._status, self._clock()
+        status.is_active, status.takeovers = self.lease.is_held, self.lease.takeovers
+        status.gauges = self.logic.gauges(at) | {"unwritten_results": self._outbox.size}
+        status.alarm = self.logic.alarm(at) if status.is_active else None
+        return status
+
+    async def _recover(self) -> None:
+        logic_type = type(self.logic)
+        async for snapshot in self._snapshots.newest_first():
+            await self._read_mark()
+            try:
+                if snapshot.version > logic_type.snapshot_version:
+                    raise JournalError(f"it is in format {snapshot.version}")
+                if snapshot.position > self._outbox.done.through:
+                    raise JournalError("it is ahead of the journal")
+                self.logic = logic_type.restore(self.shard, snapshot.state)
+            except (JournalError, msgspec.DecodeError) as error:
+                log.error("passing over a snapshot of %s: %s", self.lease.name, error)
+            else:
+                self.position, self._seen = snapshot.position, snapshot.seen
+                return
+        await self._read_mark()
+
+    async def _read_mark(self) -> None:
+        self._outbox.advance(await mark_of(self._bus, self._writer.subject))
+        self.changed.notify()
+
+    def _is_full(self) -> bool:
+        return self._outbox.size > MAX_OUTBOX
+
+    async def _follow(self) -> None:
+        busy_s = 0.0
+        async with aclosing(self._bus.read(self._subjects, self.position)) as journal:
+            async for stored in journal:
+                started = perf_counter()
+                self._apply(stored)
+                spent_s = perf_counter() - started
+                self._replay_s += spent_s + READ_COST_S
+                if self._replay_s > self._snapshot_due_s:
+                    self._snapshot_wanted.notify()
+                self.changed.notify()
+                if self._is_full():
+                    await self.changed.until(lambda: not self._is_full())
+                elif (busy_s := busy_s + spent_s) > TURN_S:
+                    busy_s = 0
+                    await asyncio.sleep(0)
+
+    def _apply(self, stored: Stored) -> None:
+        read = batch.decode_batch(stored.data)
+        if read.previous != self._seen.get(stored.subject, 0):
+            raise JournalError(
+                f"{stored.subject} has a gap: message {stored.seq} follows {read.previous}, but "
+                f"{self.logic.name} last read {self._seen.get(stored.subject, 0)}"
+            )
+        entries = self._decode(read.entries)
+        results = self.logic.apply(entries)
+        writer = batch.writer_of(stored.subject)
+        self.position = self._seen[stored.subject] = stored.seq
+        self.marks[writer] = read.mark
+        if entries:
+            self._status.taken += len(entries)
+            self._status.lag_s = max(0, self._clock() - entries[-1].at) / times.SECOND
+            if not self._outbox.size:
+                self._oldest_at = entries[0].at
+        self._outbox.add(stored.seq, results)
+        # Others tell from the mark that this service keeps up, even when it has nothing to say.
+        if results or (writer != batch.CLOCK and (entries or writer in _ALWAYS_MARKED)):
+            self._owe_mark()
+
+    def _owe_mark(self) -> None:
+        if self._mark_timer is None:
+            self._mark_timer = self._loop.call_later(MARK_DELAY_S, self._call_for_mark)
+
+    def _call_for_mark(self) -> None:
+        self._mark_timer, self._mark_is_due = None, True
+        self.changed.notify()
+
+    async def _journaled(self, seq: int) -> None:
+        while self._writer.mark.through < seq:
+            self._call_for_mark()
+            await self.changed.within(MARK_DELAY_S, lambda: self._writer.mark.through >= seq)
+
+    async def _claim(self) -> int:
+        self._outbox.advance(await self._writer.read_mark())
+        return await self._writer.write(self._writer.mark)
+
+    async def _lead(self) -> None:
+        async with asyncio.TaskGroup() as tasks:
+            tasks.create_task(self._keep_snapshots())
+            self._mark_is_due = True
+            while True:
+                await self.changed.until(lambda: self._outbox.size or self._mark_is_due)
+                await self._write()
+                self.changed.notify()
+
+    async def _write(self) -> None:
+        """One append is in flight at a time, and takes whatever gathered during the last."""
+        mark_is_due, self._mark_is_due = self._mark_is_due, False
+        results, mark = self._outbox.peek(MAX_BATCH_ENTRIES, self.position)
+        oldest_at = self._oldest_at
+        if results and self._outlet is not None:
+            await self._outlet.deliver(results)
+            self._owe_mark()
+        elif results:
+            while len(data := batch.encode_entries(cast(list[Entry], results))) > MAX_BATCH_BYTES:
+                results, mark = self._outbox.peek(len(results) // 2, self.position)
+            await self._writer.write(mark, data)
+        self._outbox.advance(mark)
+        if results:
+            self._note_written(results, oldest_at)
+        if mark_is_due and mark > self._writer.mark:
+            await self._writer.write(mark)
+
+    def _note_written(self, results: list[Result], oldest_at: int) -> None:
+        at = self._clock()
+        self._status.written += len(results)
+        self._status.latency.observe(max(0, at - oldest_at) / times.SECOND)
+        self._oldest_at = at - int(self._status.lag_s * times.SECOND)
+
+    async def _keep_snapshots(self) -> None:
+        def asked(subject: str, reply: str, body: bytes, headers: bytes) -> None:
+            self._snapshot_replies = [*self._snapshot_replies[-9:], reply]
+            self._snapshot_wanted.notify()
+
+        stop = await self._bus.listen(snapshot_request_subject(self.shard, self.logic.name), asked)
+        try:
+            while True:
+                await self._snapshot_wanted.until(
+                    lambda: self._snapshot_replies or self._replay_s > self._snapshot_due_s
+                )
+                replies, self._snapshot_replies = self._snapshot_replies, []
+                position = await self._take_snapshot()
+                for reply in filter(None, replies):
+                    self._bus.publish(reply, b"%d" % position)
+        finally:
+            stop()
+
+    async def _take_snapshot(self) -> int:
+        started = perf_counter()
+        logic = self.logic
+        snapshot = Snapshot(
+            logic.snapshot_version, self.position, dict(self._seen), logic.snapshot()
+        )
+        self._replay_s = 0
+        self._snapshot_due_s = max(REPLAY_S, REPLAY_PER_SNAPSHOT * (perf_counter() - started))
+        await self._journaled(snapshot.position)  # or a restart from it would lose results
+        await self._snapshots.save(snapshot)
+        return snapshot.position

@@ -1,0 +1,76 @@
+"""Fenced appends: a subject has one writer at a time, and each message lands once."""
+
+import asyncio
+import logging
+
+from atx.errors import AtxError, NoAnswer
+from atx.journal.batch import Mark, decode_batch, encode_batch, encode_entries
+from atx.runtime.bus import MAX_RETRY_S, RETRY_S, Bus, Conflict, NotStored, last_of
+
+NO_ENTRIES = encode_entries([])
+
+log = logging.getLogger(__name__)
+
+
+class Fenced(AtxError):
+    """Another instance has written to the subject since this one did."""
+
+
+class Writer:
+    def __init__(self, bus: Bus, subject: str) -> None:
+        self._bus = bus
+        self.subject = subject
+        self.last_seq = 0
+
+    async def read_last(self) -> bytes | None:
+        """Read the subject's last message; the next append must follow it."""
+        stored = await last_of(self._bus, self.subject)
+        self.last_seq = stored.seq if stored else 0
+        return stored.data if stored else None
+
+    async def append(self, data: bytes, insist: bool = True) -> int:
+        """Raises Fenced; or NotStored, if not insisting and the message is sure not to land."""
+        pause_s = RETRY_S
+        while True:
+            try:
+                self.last_seq = await self._bus.append(self.subject, data, after=self.last_seq)
+                return self.last_seq
+            except NotStored as error:
+                if not insist:
+                    raise
+                fault: AtxError = error
+            except (Conflict, NoAnswer) as error:
+                # An append that timed out may land yet, and the retry then conflicts with it.
+                fault, insist = error, True
+                stored = await last_of(self._bus, self.subject)
+                if stored is not None and stored.seq > self.last_seq:
+                    if stored.data != data:
+                        raise Fenced(self.subject) from None
+                    self.last_seq = stored.seq
+                    return stored.seq
+            if pause_s < MAX_RETRY_S <= pause_s * 2:
+                log.warning("cannot append to %s yet: %s", self.subject, fault)
+            await asyncio.sleep(pause_s)
+            pause_s = min(pause_s * 2, MAX_RETRY_S)
+
+
+async def mark_of(bus: Bus, subject: str) -> Mark:
+    stored = await last_of(bus, subject)
+    return decode_batch(stored.data).mark if stored else Mark()
+
+
+class JournalWriter(Writer):
+    def __init__(self, bus: Bus, subject: str, instance: str) -> None:
+        super().__init__(bus, subject)
+        self._instance = instance
+        self.mark = Mark()
+
+    async def read_mark(self) -> Mark:
+        data = await self.read_last()
+        self.mark = decode_batch(data).mark if data else Mark()
+        return self.mark
+
+    async def write(self, mark: Mark, entries: bytes = NO_ENTRIES, insist: bool = True) -> int:
+        seq = await self.append(encode_batch(self._instance, self.last_seq, mark, entries), insist)
+        self.mark = mark
+        return seq
