@@ -1,0 +1,150 @@
+"""The operator's gate: control messages, the venue file and the calendar."""
+
+from decimal import Decimal
+from typing import Any
+
+import msgspec
+from msgspec import UNSET, Struct, structs
+
+from atx import subjects
+from atx.errors import Refused
+from atx.gate import EVERY_SHARD, Gate, Placed, check_fit
+from atx.inbound import BodyReader, field, read_symbol
+from atx.journal import batch, controls
+from atx.journal.entry import Entry
+from atx.prices import parse_price
+from atx.terms import MAX_SYMBOLS
+from atx.times import DAY, parse_time
+from atx.venue import Rules, Venue
+from atx_intake import calendar, schemas
+from atx_intake.amendments import amendments
+
+PLANNED_AHEAD = 14 * DAY
+MAX_PLANNED_RULES = 100
+
+
+class Memo(Struct):
+    venue: Venue | None = None
+    """The venue file that the journal has."""
+    listed: set[str] = set()
+    planned_through: int = 0
+    rule_times: list[int] = []
+
+
+class Control(Gate):
+    writer = batch.CONTROL
+    listens_to = (subjects.CONTROL,)
+    reader = BodyReader(schemas.Control)
+    remembered = (controls.ListSymbol, controls.Delist)
+
+    def __init__(self) -> None:
+        self._memo = Memo()
+
+    def memo(self) -> bytes:
+        return msgspec.json.Encoder(decimal_format="number", order="sorted").encode(self._memo)
+
+    def recall(self, memo: bytes) -> None:
+        self._memo = msgspec.json.Decoder(Memo, float_hook=Decimal).decode(memo) if memo else Memo()
+
+    def configure(self, at: int, venue: Venue, after_outage: bool) -> list[Placed]:
+        super().configure(at, venue, after_outage)
+        old, self._memo.venue = self._memo.venue, venue
+        schedule = venue.venue.schedule
+        missed = self.advance(at) if old and old.venue.schedule == schedule else []
+        entries: list[Entry] = [controls.Outage(at)] if after_outage and old else []
+        entries += [
+            entry
+            for entry in amendments(at, old, venue)
+            if not isinstance(entry, controls.Delist) or entry.symbol in self._memo.listed
+        ]
+        if old is None or old.venue.schedule != schedule:
+            self._memo.planned_through = at
+            if schedule != "manual":
+                state = "regular" if schedule == "always_open" else calendar.session_at(at)
+                if old is not None or state != "closed":
+                    entries.append(controls.Session(at, state, announce=old is not None))
+        return missed + [self._place(entry) for entry in entries] + self.advance(at)
+
+    def advance(self, at: int) -> list[Placed]:
+        """Keep the calendar planned, from where it was left however long ago."""
+        after = self._memo.planned_through
+        if self.venue.venue.schedule != "tsx" or after > at + PLANNED_AHEAD // 2:
+            return []
+        through = self._memo.planned_through = at + PLANNED_AHEAD
+        sessions = list(calendar.changes(after, through))
+        return [(EVERY_SHARD, controls.PlanSessions(min(at, after), sessions))]
+
+    def sender(self, subject: str) -> str:
+        return subjects.OPERATOR
+
+    def admit(self, at: int, account: str, message: Any) -> Placed:
+        check_fit(message)
+        return self._place(self._entry(at, message))
+
+    def _entry(self, at: int, message: schemas.Control) -> Entry:
+        match message:
+            case schemas.Session():
+                return controls.Session(at, message.state)
+            case schemas.Status():
+                return controls.Status(at, self._listed(message.symbol), message.state)
+            case schemas.Rules():
+                return self._rules(at, message)
+            case schemas.List():
+                return self._list(at, message)
+            case schemas.Delist():
+                return controls.Delist(at, self._listed(message.symbol))
+            case schemas.OperatorKill():
+                engaged = not isinstance(message, schemas.OperatorRelease)
+                return controls.KillSwitch(at, "", "", self._party(message), engaged)
+
+    def _place(self, entry: Entry) -> Placed:
+        match entry:
+            case controls.ListSymbol():
+                self._memo.listed.add(entry.symbol)
+            case controls.Delist():
+                self._memo.listed.discard(entry.symbol)
+        if isinstance(entry, controls.ListSymbol | controls.Delist | controls.Status):
+            return subjects.shard_of(entry.symbol, self.shards), entry
+        return EVERY_SHARD, entry
+
+    def _listed(self, text: str) -> str:
+        symbol = field("symbol", read_symbol, text)
+        if symbol not in self._memo.listed:
+            raise Refused("unknown_symbol", f"{symbol} is not listed on this venue")
+        return symbol
+
+    def _list(self, at: int, message: schemas.List) -> controls.ListSymbol:
+        symbol, close = field("symbol", read_symbol, message.symbol), message.previous_close
+        if symbol not in self._memo.listed and len(self._memo.listed) >= MAX_SYMBOLS:
+            raise Refused("limit_exceeded", f"a venue may list {MAX_SYMBOLS:,} symbols at most")
+        price = 0 if close is None else field("previous_close", parse_price, close)
+        return controls.ListSymbol(at, symbol, price, message.board_lot or 0)
+
+    def _rules(self, at: int, message: schemas.Rules) -> controls.SetRules:
+        names = Rules.__struct_fields__
+        changes = {
+            k: v for k, v in structs.asdict(message).items() if k in names and v is not UNSET
+        }
+        if not changes:
+            raise Refused("invalid_field", f"give at least one of {', '.join(names)}")
+        if message.effective_at is None:
+            return controls.SetRules(at, changes)
+        effective_at = field("effective_at", parse_time, message.effective_at)
+        waiting = [time for time in self._memo.rule_times if time > at]
+        if len(waiting) >= MAX_PLANNED_RULES and effective_at > at:
+            raise Refused("limit_exceeded", f"{MAX_PLANNED_RULES} rule changes are waiting already")
+        self._memo.rule_times = [*waiting, effective_at]
+        return controls.SetRules(at, changes, effective_at)
+
+    def _party(self, message: schemas.OperatorKill) -> str:
+        if message.subscriber is UNSET:
+            if message.user is not UNSET:
+                raise Refused("invalid_field", "`user` needs its `subscriber`")
+            return ""
+        if all(subscriber.id != message.subscriber for subscriber in self.venue.subscribers):
+            raise Refused("invalid_field", f"`subscriber`: there is no {message.subscriber}")
+        if message.user is UNSET:
+            return message.subscriber
+        if (party := f"{message.subscriber}.{message.user}") not in self.venue.users():
+            raise Refused("invalid_field", f"`user`: there is no {party}")
+        return party

@@ -1,0 +1,142 @@
+"""One partition of intake: its subscribers' requests, and on the first, an external Book's."""
+
+from typing import Any
+
+import msgspec
+from msgspec import UNSET, UnsetType
+
+from atx import subjects
+from atx.errors import Refused
+from atx.gate import EVERY_SHARD, Gate, Placed, check_fit
+from atx.inbound import BodyReader, field, known_symbol, read_symbol
+from atx.journal import batch, book, controls, requests
+from atx.journal.entry import Entry
+from atx.subjects import shard_of
+from atx.terms import subscriber_of
+from atx.venue import Subscriber, User, Venue, stranger_in
+from atx_intake import schemas, translation
+from atx_intake.throttle import Throttle
+
+# These lower risk, so no rate holds them back.
+_NEVER_THROTTLED = (schemas.Cancel, schemas.CancelAll, schemas.Kill)
+_UNREPORTED = ("unavailable", "rate_limited")
+
+
+class Intake(Gate):
+    listens_to = (subjects.INTAKE + "*.*", subjects.EXCHANGE_REPORTS)
+    reader = BodyReader(schemas.Request)
+    book_reader: BodyReader[Any] = BodyReader(schemas.BookReport)
+
+    def __init__(self, partition: int = 0) -> None:
+        self.writer = f"{batch.INTAKE}.{partition}"
+        self._partition = partition
+        self._venue_rates: list[tuple[str, int]] = []
+        self._own_rates: dict[str, int] = {}
+        self._throttle = Throttle(())
+
+    def configure(self, at: int, venue: Venue, after_outage: bool) -> list[Placed]:
+        self._users = venue.users()
+        self._subscribers = {subscriber.id: subscriber for subscriber in venue.subscribers}
+        self._senders = {subjects.INTAKE + u: u for u in self._users if self._serves(u, venue)}
+        if self._partition == 0:
+            self._senders[subjects.EXCHANGE_REPORTS] = subjects.EXCHANGE
+        parties: dict[str, User | Subscriber] = {**self._users, **self._subscribers}
+        self._venue_rates = [(n, p.limits.max_requests_per_second or 0) for n, p in parties.items()]
+        self._reset_throttle()
+        return super().configure(at, venue, after_outage)
+
+    def memo(self) -> bytes:
+        return msgspec.json.encode({"rates": self._own_rates})
+
+    def recall(self, memo: bytes) -> None:
+        self._own_rates = msgspec.json.decode(memo)["rates"] if memo else {}
+        self._reset_throttle()
+
+    def sender(self, subject: str) -> str | None:
+        return self._senders.get(subject)
+
+    def reader_for(self, account: str) -> BodyReader[Any]:
+        return self.book_reader if account == subjects.EXCHANGE else self.reader
+
+    def admit(self, at: int, account: str, message: Any) -> Placed:
+        if self._throttle.rates and not isinstance(message, _NEVER_THROTTLED):
+            self._throttle.spend(at, account)
+        entry: requests.Request | book.BookReport
+        match message:
+            case schemas.Order():
+                entry = translation.new_order(at, account, message)
+            case schemas.Intent():
+                entry = translation.new_intent(at, account, message)
+            case schemas.Cancel():
+                entry = self._cancel(at, account, message)
+            case schemas.Replace():
+                entry = translation.replace(at, account, message)
+            case schemas.FromBook():
+                if self.venue.venue.book != "external":
+                    raise Refused("not_permitted", "this venue's Book is built in")
+                entry = translation.book_report(at, message)  # type: ignore[arg-type]
+            case _:
+                check_fit(message)
+                return self._administer(at, account, message)
+        return shard_of(entry.symbol, self.shards), entry
+
+    def report(self, at: int, account: str, message: Any, refused: Refused) -> Placed | None:
+        if refused.reason in _UNREPORTED:
+            return None
+        symbol = known_symbol(getattr(message, "symbol", None))
+        rejected = requests.Rejected(at, account, message.id, symbol, refused.reason, refused.text)
+        return shard_of(symbol, self.shards) if symbol else 0, rejected
+
+    def _serves(self, user: str, venue: Venue) -> bool:
+        return shard_of(subscriber_of(user), venue.venue.intake_partitions) == self._partition
+
+    def _reset_throttle(self) -> None:
+        self._throttle = Throttle((*self._venue_rates, *self._own_rates.items()))
+
+    def _cancel(self, at: int, user: str, cancel: schemas.Cancel) -> requests.Cancel:
+        owner = f"{subscriber_of(user)}.{cancel.owner}" if cancel.owner else user
+        if owner != user:
+            self._check_administrator(user, "cancel for another user")
+        symbol = field("symbol", read_symbol, cancel.symbol)
+        return requests.Cancel(at, user, cancel.id, symbol, cancel.target, owner)
+
+    def _administer(self, at: int, user: str, request: schemas.Administration) -> Placed:
+        self._check_administrator(user, f"send {request.__struct_config__.tag}")
+        firm = subscriber_of(user)
+        asked = (at, user, request.id)
+        entry: Entry
+        match request:
+            case schemas.CancelAll():
+                owner = "" if request.owner is UNSET else self._party(firm, request.owner, "owner")
+                if request.symbol is not UNSET:
+                    symbol = field("symbol", read_symbol, request.symbol)
+                    return shard_of(symbol, self.shards), requests.CancelAll(*asked, symbol, owner)
+                entry = requests.CancelAll(*asked, "", owner)
+            case schemas.SetPags():
+                if stranger := stranger_in(request.pags, self._subscribers[firm]):
+                    raise Refused("invalid_field", f"`pags` names {stranger}, no user of {firm}")
+                entry = controls.SetPags(*asked, firm, request.pags)
+            case schemas.SetRouting():
+                entry = controls.SetRouting(
+                    *asked, self._party(firm, request.user), request.via_atx
+                )
+            case schemas.SetLimits():
+                party, caps = self._party(firm, request.user), translation.caps(request)
+                self._own_rates[party] = caps.requests_per_second
+                self._reset_throttle()
+                entry = controls.SetLimits(*asked, party, caps)
+            case schemas.Kill():
+                engaged = not isinstance(request, schemas.Release)
+                entry = controls.KillSwitch(*asked, self._party(firm, request.user), engaged)
+        return EVERY_SHARD, entry
+
+    def _check_administrator(self, user: str, action: str) -> None:
+        if self._users[user].role != "admin":
+            raise Refused("not_permitted", f"only an administrator may {action}")
+
+    def _party(self, firm: str, user: str | UnsetType, field_name: str = "user") -> str:
+        if user is UNSET:
+            return firm
+        if f"{firm}.{user}" not in self._users:
+            raise Refused("invalid_field", f"`{field_name}` names {user}, no user of {firm}")
+        return f"{firm}.{user}"

@@ -1,0 +1,125 @@
+"""Turns a request that fits its schema into a journal entry, or refuses it."""
+
+from datetime import date
+from typing import TypeVar
+
+from msgspec import UNSET, UnsetType
+
+from atx.errors import Refused
+from atx.inbound import field, read_amount, read_symbol, read_tick_price
+from atx.journal import book, requests
+from atx.journal.controls import Caps
+from atx.prices import parse_price
+from atx.terms import SelfTradeMode
+from atx.times import parse_time_or_date
+from atx.venue import Limits, parse_value
+from atx_intake import schemas
+
+Value = TypeVar("Value")
+
+
+def new_intent(at: int, user: str, intent: schemas.Intent) -> requests.NewIntent:
+    return requests.NewIntent(
+        at,
+        user,
+        intent.id,
+        field("symbol", read_symbol, intent.symbol),
+        intent.side,
+        intent.quantity,
+        field("limit", read_tick_price, intent.limit),
+        intent.account,
+        intent.duration,
+        _expiry(intent),
+        intent.anonymous,
+        intent.jitney or 0,
+        intent.settlement,
+        intent.stp_key or "",
+        _self_trade_mode(intent) if intent.stp_mode else "skip",
+        field("min_spread", read_amount, intent.min_spread),
+        intent.min_volume,
+        intent.min_fill,
+    )
+
+
+def new_order(at: int, user: str, order: schemas.Order) -> requests.NewOrder:
+    return requests.NewOrder(
+        at,
+        user,
+        order.id,
+        field("symbol", read_symbol, order.symbol),
+        order.side,
+        order.quantity,
+        0 if order.limit is UNSET else field("limit", read_tick_price, order.limit),
+        order.account,
+        order.duration,
+        _expiry(order),
+        order.anonymous,
+        order.jitney or 0,
+        order.settlement,
+        order.stp_key or "",
+        _self_trade_mode(order) if order.stp_mode else "skip",
+    )
+
+
+def replace(at: int, user: str, request: schemas.Replace) -> requests.Replace:
+    limit, spread, expires = request.limit, request.min_spread, request.expires
+    return requests.Replace(
+        at,
+        user,
+        request.id,
+        field("symbol", read_symbol, request.symbol),
+        request.target,
+        _given(request.quantity),
+        None if limit is UNSET else field("limit", read_tick_price, limit),
+        None if spread is UNSET else field("min_spread", read_amount, spread),
+        _given(request.min_volume),
+        _given(request.min_fill),
+        _given(request.duration),
+        None if expires is UNSET else field("expires", parse_time_or_date, expires),
+    )
+
+
+def book_report(at: int, report: schemas.BookReport) -> book.BookReport:
+    symbol = field("symbol", read_symbol, report.symbol)
+    about = (at, f"{report.subscriber}.{report.user}", report.target, symbol, report.id)
+    match report:
+        case schemas.BookFill():
+            price = field("price", parse_price, report.price)
+            trade_id = report.trade_id or report.id
+            return book.BookFilled(*about, report.quantity, price, trade_id, report.contra_broker)
+        case schemas.BookCancel():
+            expired = isinstance(report, schemas.BookExpiry)
+            return book.BookEnded(*about, expired, report.quantity or 0)
+        case schemas.BookReplace():
+            return book.BookReplaced(*about, report.request_id)
+        case schemas.BookRefusal():
+            return book.BookRefused(*about, report.request_id, report.reason, report.text)
+
+
+def caps(limits: Limits | schemas.SetLimits) -> Caps:
+    return Caps(
+        limits.max_quantity or 0,
+        0 if limits.max_value is None else field("max_value", parse_value, limits.max_value),
+        limits.max_requests_per_second or 0,
+        limits.max_live_intents or 0,
+    )
+
+
+def _expiry(request: schemas.Entered) -> int | date | None:
+    if request.expires is None:
+        if request.duration == "gtd":
+            raise Refused("invalid_field", "`expires` is required with the duration gtd")
+        return None
+    if request.duration != "gtd":
+        raise Refused("invalid_field", "`expires` goes with the duration gtd only")
+    return field("expires", parse_time_or_date, request.expires)
+
+
+def _self_trade_mode(request: schemas.Entered) -> SelfTradeMode:
+    if request.stp_key is None:
+        raise Refused("invalid_field", "`stp_mode` needs an `stp_key`")
+    return request.stp_mode or "skip"
+
+
+def _given(value: Value | UnsetType) -> Value | None:
+    return None if value is UNSET else value

@@ -1,0 +1,178 @@
+"""Keeps each symbol's CBBO, drops the markets that fall silent, and passes on last sales."""
+
+from collections.abc import Iterable, Sequence
+from typing import Self
+
+import msgspec
+
+from atx.journal import batch
+from atx.journal.book import BookQuote
+from atx.journal.controls import Configure, Delist, ListSymbol, Outage, Tick, TradingControl
+from atx.journal.entry import Entry, Record
+from atx.journal.market import Cbbo, Fresh, Heard, LastSale, Quote, Sale
+from atx.journal.matches import Validated
+from atx.journal.outcomes import Trade
+from atx.logic import Logic, by_type, ignore
+from atx.rules.trading import Trading
+from atx.times import NEVER, SECOND
+from atx_quotes.montage import NOTHING, Montage
+
+
+class Knowledge(Record):
+    trading: Trading = msgspec.field(default_factory=Trading)
+    montages: dict[str, Montage] = {}
+    heard_at: dict[str, int] = {}
+    """For each market that has quoted here since it last dropped out."""
+    fresh_until: int = 0
+
+
+class Consolidator(Logic[Entry]):
+    name = batch.QUOTES
+    reads = (batch.CLOCK, batch.CONTROL, batch.FEEDS, batch.VALIDATOR, batch.BOOK)
+
+    def __init__(self, shard: int, known: Knowledge | None = None) -> None:
+        super().__init__(shard)
+        self._known = known or Knowledge()
+        self.trading = self._known.trading
+        self._reschedule()
+
+    def apply(self, entries: Sequence[Entry]) -> list[Entry]:
+        results = super().apply(entries)
+        if entries and self.trading.settings.quote_timeout:
+            self._reschedule()
+            results += self._vouch(entries[-1].at)
+        return results
+
+    def _quote(self, quote: Quote) -> None:
+        montage = self._known.montages.get(quote.symbol)
+        if montage is None:
+            self._heard(quote)
+            return
+        self._known.heard_at[quote.market] = quote.at
+        if montage.show(quote, self.trading.listings[quote.symbol].board_lot):
+            self._announce(quote.symbol, montage, quote.at)
+
+    def _book_quote(self, quote: BookQuote) -> None:
+        if (montage := self._known.montages.get(quote.symbol)) is not None:
+            montage.show_book(quote)
+            self._announce(quote.symbol, montage, quote.at)
+
+    def _heard(self, entry: Heard | Quote | Sale) -> None:
+        if entry.market in self._known.heard_at:
+            self._known.heard_at[entry.market] = entry.at
+
+    def _sale(self, sale: Sale) -> None:
+        """R9: only the Exchange's sales of at least a board lot set the last sale."""
+        self._heard(sale)
+        trading = self.trading
+        on_exchange = sale.market == trading.settings.exchange and trading.is_listed(sale.symbol)
+        if on_exchange and sale.size >= trading.listings[sale.symbol].board_lot:
+            self._last_sale(LastSale(sale.at, sale.symbol, sale.price, trading.closes))
+
+    def _book_trade(self, trade: Trade) -> None:
+        if trade.sets_last_sale:
+            closes = self.trading.closes
+            self._last_sale(LastSale(trade.at, trade.symbol, trade.price, closes, in_book=True))
+
+    def _last_sale(self, sale: LastSale) -> None:
+        self.trading.record_sale(sale)
+        self.results.append(sale)
+
+    def _atx_trade(self, trade: Validated) -> None:
+        self.trading.record_trade(trade)  # tomorrow's board lot may depend on it
+
+    def _control(self, change: TradingControl) -> None:
+        known, epoch = self._known, self.trading.epoch
+        self.trading.apply(change)
+        match change:
+            case Configure():
+                known.fresh_until = 0
+                self._drop([m for m in known.heard_at if m not in change.markets], change.at)
+            case ListSymbol():
+                montage = known.montages.setdefault(change.symbol, Montage())
+                for quote in montage.quotes.values():
+                    montage.show(quote, self.trading.listings[change.symbol].board_lot)
+                self._announce(change.symbol, montage, change.at)
+            case Delist() if change.symbol in known.montages:
+                announced = known.montages.pop(change.symbol).announced
+                self._announce(change.symbol, Montage(announced=announced), change.at)
+        if self.trading.epoch != epoch:
+            self._clear(change.at, keep_book=isinstance(change, Outage))
+        self._reschedule()
+
+    handlers = by_type(
+        {
+            Quote: _quote,
+            BookQuote: _book_quote,
+            Heard: _heard,
+            Sale: _sale,
+            Trade: _book_trade,
+            Validated: _atx_trade,
+            TradingControl: _control,
+            Tick: ignore,
+        }
+    )
+
+    def pass_time(self, at: int) -> None:
+        while self.trading.due_at <= at:
+            self._control(self.trading.next_planned)
+        if timeout := self.trading.settings.quote_timeout:
+            self._drop(
+                [m for m, heard in self._known.heard_at.items() if heard + timeout <= at], at
+            )
+        self._reschedule()
+
+    def _announce(self, symbol: str, montage: Montage, at: int) -> None:
+        best = montage.best(self.trading.settings.exchange)
+        if best != montage.announced:
+            montage.announced = best
+            self.results.append(Cbbo(at, symbol, self.trading.epoch, *best))
+
+    def _drop(self, markets: Iterable[str], at: int) -> None:
+        for market in markets:
+            del self._known.heard_at[market]
+            for symbol, montage in self._known.montages.items():
+                if market in montage.tops:
+                    montage.forget(market)
+                    self._announce(symbol, montage, at)
+
+    def _clear(self, at: int, keep_book: bool) -> None:
+        """The readers have cleared their quotes too, so whatever remains is announced anew."""
+        self._known.heard_at.clear()
+        for symbol, montage in self._known.montages.items():
+            for market in list(montage.quotes if keep_book else montage.tops):
+                montage.forget(market)
+            if montage.best(self.trading.settings.exchange) != NOTHING:
+                montage.announced = NOTHING
+            self._announce(symbol, montage, at)
+
+    def _drops_at(self) -> int:
+        timeout = self.trading.settings.quote_timeout
+        heard = self._known.heard_at.values()
+        return min(heard) + timeout if timeout and heard else NEVER
+
+    def _reschedule(self) -> None:
+        self.due_at = min(self.trading.due_at, self._drops_at())
+
+    def _vouch(self, at: int) -> list[Entry]:
+        """Lend the quotes a lease, so that nothing matches on them if this service falls silent."""
+        timeout, known = self.trading.settings.quote_timeout, self._known
+        until = min(self._drops_at(), at + timeout)
+        if until <= known.fresh_until or known.fresh_until - at > timeout // 2:
+            return []
+        known.fresh_until = until
+        return [Fresh(at, until)]
+
+    def gauges(self, at: int) -> dict[str, float]:
+        heard = self._known.heard_at.values()
+        return {
+            "markets_quoting": len(heard),
+            "oldest_quote_seconds": max(0, at - min(heard, default=at)) / SECOND,
+        }
+
+    def snapshot(self) -> bytes:
+        return msgspec.msgpack.encode(self._known)
+
+    @classmethod
+    def restore(cls, shard: int, snapshot: bytes) -> Self:
+        return cls(shard, msgspec.msgpack.decode(snapshot, type=Knowledge))

@@ -1,0 +1,118 @@
+"""The markets' gate: checks quotes, sales and heartbeats, and stamps them."""
+
+from typing import Annotated, Any
+
+from msgspec import Meta, Struct
+
+from atx import subjects
+from atx.errors import Refused
+from atx.gate import Admission, Gate, Placed, check_fit
+from atx.inbound import BodyReader, Inbound, field, read_symbol, read_tick_price, remembering
+from atx.journal import batch, market
+from atx.messages import Received
+from atx.prices import parse_price
+from atx.subjects import shard_of
+from atx.terms import Id, Quantity, QuoteKind, Volume
+from atx.times import SECOND
+from atx.venue import Venue
+
+_read_price = remembering(parse_price)
+
+
+class Level(Struct, forbid_unknown_fields=True, gc=False):
+    price: Any
+    size: Volume
+    kind: QuoteKind = "regular"
+
+
+Levels = Annotated[list[Level], Meta(max_length=1_000)]
+
+
+class FromMarket(Inbound, kw_only=True):
+    id: Id | None = None
+
+
+class Quote(FromMarket, tag="quote", kw_only=True):
+    symbol: str
+    bids: Levels = []
+    offers: Levels = []
+
+
+class Sale(FromMarket, tag="sale", kw_only=True):
+    symbol: str
+    price: Any
+    size: Quantity
+
+
+class Heartbeat(FromMarket, tag="heartbeat"):
+    pass
+
+
+class Feeds(Gate):
+    writer = batch.FEEDS
+    listens_to = (subjects.MARKET + "*",)
+    reader = BodyReader(Quote | Sale | Heartbeat)
+
+    def __init__(self, resolution: int = SECOND // 20) -> None:
+        """A market that is busy in one shard is made known to the others once a `resolution`."""
+        self._resolution = resolution
+        self._told_at: dict[tuple[str, int], int] = {}
+
+    def configure(self, at: int, venue: Venue, after_outage: bool) -> list[Placed]:
+        markets = venue.venue.markets
+        self._senders = {subjects.MARKET + m: subjects.MARKET_ACCOUNT + m for m in markets}
+        self._markets = {subjects.MARKET_ACCOUNT + name: name for name in markets}
+        self._timeout = int(venue.venue.quote_timeout * SECOND)
+        return super().configure(at, venue, after_outage)
+
+    def sender(self, subject: str) -> str | None:
+        return self._senders.get(subject)
+
+    def take(self, at: int, subject: str, body: bytes) -> Admission | None:
+        admission = super().take(at, subject, body)
+        if admission is not None and self._timeout:
+            self._spread_word(at, admission)
+        return admission
+
+    def admit(self, at: int, account: str, message: Any) -> Placed | None:
+        name = self._markets[account]
+        entry: market.Quote | market.Sale
+        if type(message) is Quote:
+            symbol = field("symbol", read_symbol, message.symbol)
+            bids, offers = _regular("bids", message.bids), _regular("offers", message.offers)
+            entry = market.Quote(at, name, symbol, bids, offers)
+        elif type(message) is Sale:
+            symbol = field("symbol", read_symbol, message.symbol)
+            price = field("price", _read_price, message.price)
+            entry = market.Sale(at, name, symbol, price, message.size)
+        else:
+            check_fit(message)
+            return None
+        return shard_of(symbol, self.shards), entry
+
+    def _spread_word(self, at: int, admission: Admission) -> None:
+        """R2: whatever a market sends shows that it is alive, in every shard."""
+        if not any(isinstance(receipt, Received) for receipt in admission.receipts):
+            return
+        name = self._markets[admission.account]
+        reached = {shard for shard, _, _ in admission.entries}
+        pause = min(self._resolution, self._timeout // 20)
+        for shard in range(self.shards):
+            if shard not in reached:
+                if reached and at - self._told_at.get((name, shard), 0) < pause:
+                    continue
+                admission.entries.append((shard, market.Heard(at, name), -1 if reached else 0))
+            self._told_at[name, shard] = at
+
+
+def _regular(side: str, levels: list[Level]) -> list[tuple[int, int]]:
+    """R2: other kinds of order never count, though they are checked like the rest."""
+    regular = []
+    try:
+        for level in levels:
+            price = read_tick_price(level.price)
+            if level.kind == "regular":
+                regular.append((price, level.size))
+    except ValueError as error:
+        raise Refused("invalid_field", f"`{side}[{levels.index(level)}].price` {error}") from None
+    return regular

@@ -1,0 +1,65 @@
+"""R2: what every market shows in one symbol, and the best of it."""
+
+from atx.journal.book import BookQuote
+from atx.journal.entry import Record
+from atx.journal.market import Quote
+
+Top = tuple[int, int, int, int]
+"""The best bid and its volume, then the best offer and its volume."""
+
+BUILT_IN_BOOK = ""
+NOTHING = (0, 0, 0, 0, 0, 0)
+
+
+def top_of(quote: Quote, board_lot: int) -> Top:
+    """Only orders of at least one board lot count, each judged alone."""
+    bid = bid_size = offer = offer_size = 0
+    for price, size in quote.bids:
+        if size >= board_lot and price >= bid:
+            bid, bid_size = price, size + (bid_size if price == bid else 0)
+    for price, size in quote.offers:
+        if size >= board_lot and (price <= offer or not offer):
+            offer, offer_size = price, size + (offer_size if price == offer else 0)
+    return bid, bid_size, offer, offer_size
+
+
+class Montage(Record):
+    quotes: dict[str, Quote] = {}
+    """Kept whole, since a new board lot changes which orders count."""
+    tops: dict[str, Top] = {}
+    announced: tuple[int, int, int, int, int, int] = NOTHING
+
+    def show(self, quote: Quote, board_lot: int) -> bool:
+        """Whether the market's best changed."""
+        self.quotes[quote.market] = quote
+        top = top_of(quote, board_lot)
+        if self.tops.get(quote.market) == top:
+            return False
+        self.tops[quote.market] = top
+        return True
+
+    def show_book(self, quote: BookQuote) -> None:
+        self.tops[BUILT_IN_BOOK] = (quote.bid, quote.bid_size, quote.offer, quote.offer_size)
+
+    def forget(self, market: str) -> None:
+        self.quotes.pop(market, None)
+        self.tops.pop(market, None)
+
+    def best(self, exchange: str) -> tuple[int, int, int, int, int, int]:
+        """The CBBO, then the Exchange's own bid and offer."""
+        bid = bid_size = offer = offer_size = exchange_bid = exchange_offer = 0
+        for market, (its_bid, its_bid_size, its_offer, its_offer_size) in self.tops.items():
+            if its_bid > bid:
+                bid, bid_size = its_bid, its_bid_size
+            elif its_bid == bid:
+                bid_size += its_bid_size
+            if its_offer == offer:
+                offer_size += its_offer_size
+            elif its_offer and (its_offer < offer or not offer):
+                offer, offer_size = its_offer, its_offer_size
+            if market in (exchange, BUILT_IN_BOOK):
+                if its_bid > exchange_bid:
+                    exchange_bid = its_bid
+                if its_offer and (its_offer < exchange_offer or not exchange_offer):
+                    exchange_offer = its_offer
+        return bid, bid_size, offer, offer_size, exchange_bid, exchange_offer
