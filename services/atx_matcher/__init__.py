@@ -1,0 +1,5 @@
+"""The matcher: the Central Intent Book, and the life of every intent and order (R3 to R6, R8)."""
+
+from atx_matcher.matcher import Matcher
+
+__all__ = ["Matcher"]

@@ -1,0 +1,54 @@
+"""One side of one symbol's Central Intent Book, and R6: who is matched first."""
+
+from atx_matcher.interest import Intent
+from atx_matcher.queue import Queue, Search
+
+
+class BookSide:
+    __slots__ = ("_blocks", "_by_time", "_own", "_volume_priority", "buying")
+
+    def __init__(self, buying: bool, volume_priority: int) -> None:
+        self.buying = buying
+        self._volume_priority = volume_priority
+        self._own: dict[str, list[Queue]] = {}
+        self._blocks = Queue(buying)
+        self._by_time = Queue(buying)
+
+    def intents(self) -> list[Intent]:
+        """In time order, with those that are wholly pending."""
+        return [intent for intent in self._by_time.intents if intent.open or intent.pending]
+
+    def rest(self, intent: Intent, subscriber: str, pag_rank: int) -> None:
+        groups = self._own.get(subscriber)
+        if groups is None:
+            groups = self._own[subscriber] = []
+        while len(groups) <= pag_rank:
+            groups.append(Queue(self.buying))
+        groups[pag_rank].append(intent)
+        self._by_time.append(intent)
+        if intent.open + intent.pending >= self._volume_priority:
+            self._blocks.append(intent)
+
+    def reconsider(self, intent: Intent, subscriber: str) -> None:
+        """The intent may be eligible where it was not, though the market is the same."""
+        for queue in (self._by_time, self._blocks, *self._own.get(subscriber, ())):
+            queue.reconsider(intent)
+
+    def best(self, search: Search, subscriber: str) -> tuple[Intent, int] | None:
+        """4-108(6): the eligible intent with priority, and its tier."""
+        earliest = self._by_time.first(search)
+        if earliest is None:
+            return None
+        for group in self._own.get(subscriber, ()):
+            if (own := group.first(search)) is not None:
+                return own, 1
+        # None of its own is eligible, so the tiers below need not leave them out.
+        if earliest.open >= self._volume_priority:
+            return earliest, 2
+        if self._blocks.intents:
+            price, spread, volume, shorts, size, least, key = search
+            least = max(least, self._volume_priority)
+            block = self._blocks.first((price, spread, volume, shorts, size, least, key))
+            if block is not None:
+                return block, 2
+        return earliest, 3

@@ -1,0 +1,130 @@
+"""What sessions, rules, listings, quotes and the roster do to the CIB."""
+
+from atx.journal.controls import (
+    Configure,
+    Delist,
+    KillSwitch,
+    ListSymbol,
+    RosterControl,
+    Session,
+    SetPags,
+    SetSubscriber,
+    TradingControl,
+)
+from atx.journal.market import Cbbo, Fresh, LastSale
+from atx.journal.outcomes import Applied
+from atx.rules.durations import deadline, ends_at_close
+from atx.times import NEVER
+from atx_matcher.changes import use_administration_id
+from atx_matcher.endings import end
+from atx_matcher.interest import Ending
+from atx_matcher.security import FREE, Security, unpack
+from atx_matcher.state import State
+from atx_matcher.trader import Trader
+
+
+def pass_time(state: State, at: int) -> None:
+    while state.due_at <= at:
+        if state.trading.due_at == state.due_at:
+            control(state, state.trading.next_planned)
+            continue
+        for intent in state.deadlines.pop(state.due_at).values():
+            end(state, state.securities[intent.terms.symbol], intent, Ending("expired"), at)
+        state.reschedule()
+
+
+def control(state: State, change: TradingControl) -> None:
+    trading = state.trading
+    session, epoch, threshold = trading.session, trading.epoch, trading.rules.volume_priority
+    trading.apply(change)
+    state.results.append(Applied(change.at, change))
+    match change:
+        case Configure():
+            state.fresh_until = min(state.fresh_until, change.at) if change.quote_timeout else NEVER
+        case Session(state="closed"):
+            _close(state, change.at)
+        case Session() if session == "closed":
+            _reopen(state, change.at)
+        case ListSymbol(symbol=symbol) if symbol not in state.securities:
+            state.securities[symbol] = Security(symbol, trading.listings[symbol], threshold)
+        case Delist() if change.symbol in state.securities:
+            security = state.securities[change.symbol]
+            _cancel_everything(state, security, list(security.ids), "delisted", change.at)
+            security.cbbo = Cbbo(change.at, change.symbol, epoch)
+    if trading.epoch != epoch:
+        for security in state.securities.values():
+            security.cbbo = Cbbo(change.at, security.symbol, trading.epoch)
+    if trading.rules.volume_priority != threshold:
+        for security in state.securities.values():
+            state.rerank(security)
+    state.reschedule()
+
+
+def administer(state: State, change: RosterControl) -> None:
+    if change.by and not use_administration_id(state, change.by, change.id, change.at):
+        return
+    state.roster.apply(change)
+    state.results.append(Applied(change.at, change))
+    if isinstance(change, SetSubscriber):
+        for user in change.users:
+            if user not in state.traders:
+                state.traders[user] = Trader(user, state.roster)
+
+    concerned = [t for t in state.traders.values() if change.party in ("", t.subscriber, t.name)]
+    for trader in concerned:
+        trader.refresh(state.roster)
+    if isinstance(change, SetPags):
+        for security in state.securities.values():
+            if any(trader.name in security.ids for trader in concerned):
+                state.rerank(security)
+    elif isinstance(change, KillSwitch | SetSubscriber):
+        reason = "kill_switch" if isinstance(change, KillSwitch) else "user_removed"
+        if barred := [trader.name for trader in concerned if trader.is_barred]:
+            for security in state.securities.values():
+                _cancel_everything(state, security, barred, reason, change.at)
+
+
+def quote(state: State, cbbo: Cbbo) -> None:
+    if cbbo.epoch >= state.trading.epoch:
+        state.securities[cbbo.symbol].cbbo = cbbo
+
+
+def fresh(state: State, entry: Fresh) -> None:
+    if state.trading.settings.quote_timeout:
+        state.fresh_until = entry.until
+
+
+def last_sale(state: State, sale: LastSale) -> None:
+    state.trading.record_sale(sale)
+    state.results.append(Applied(sale.at, sale))
+
+
+def _close(state: State, at: int) -> None:
+    state.administration_ids.clear()
+    for security in state.securities.values():
+        security.free_ids()
+        for intent in security.buys.intents() + security.sells.intents():
+            if ends_at_close(intent.terms, at):
+                end(state, security, intent, Ending("expired"), at)
+        state.rerank(security)
+
+
+def _reopen(state: State, at: int) -> None:
+    """Forget what has ended. An external Book has had the night to speak of its expired orders."""
+
+    def has_ended(found: object) -> bool:
+        if not isinstance(found, bytes):
+            return found == FREE
+        terms = unpack(found).terms
+        return terms.duration in ("day", "ioc") or deadline(terms) <= at
+
+    for security in state.securities.values():
+        for user, ids in security.ids.items():
+            security.ids[user] = {id: found for id, found in ids.items() if not has_ended(found)}
+
+
+def _cancel_everything(
+    state: State, security: Security, users: list[str], reason: str, at: int
+) -> None:
+    for interest in security.live(users):
+        end(state, security, interest, Ending("cancelled", reason=reason), at)

@@ -1,0 +1,47 @@
+"""Limits on a user and on its subscriber. Intake applies the one on requests a second."""
+
+from collections.abc import Iterator
+
+from atx.journal.controls import Caps
+from atx.journal.requests import Terms
+from atx.prices import to_decimal
+from atx_matcher.security import Security
+from atx_matcher.state import State
+from atx_matcher.trader import Trader
+
+
+def breach(
+    state: State, security: Security, trader: Trader, terms: Terms, new_intents: int
+) -> str | None:
+    """The first limit that the terms would exceed."""
+    for party, caps, users in _caps(state, trader):
+        if caps.quantity and terms.quantity > caps.quantity:
+            return f"{party} may enter {caps.quantity:,} shares at most in one request"
+        if caps.value:
+            price = _valuation(security, terms)
+            if not price:
+                return f"{party} has a limit on value, and there is no price yet; give a `limit`"
+            if terms.quantity * price > caps.value:
+                return (
+                    f"{party} may enter ${to_decimal(caps.value):,} at most in one request; "
+                    f"this is ${to_decimal(terms.quantity * price):,}"
+                )
+        if caps.live_intents and new_intents:
+            live = sum(state.traders[user].live_intents for user in users)
+            if live >= caps.live_intents:
+                return f"{party} may have {caps.live_intents:,} live intents at most; cancel one"
+    return None
+
+
+def _caps(state: State, trader: Trader) -> Iterator[tuple[str, Caps, list[str]]]:
+    for caps in trader.own_caps:
+        yield trader.name, caps, [trader.name]
+    for caps in trader.firm_caps:
+        yield trader.subscriber, caps, state.roster.subscribers[trader.subscriber].users
+
+
+def _valuation(security: Security, terms: Terms) -> int:
+    """A sell limit of a penny does not make a sale small, so the market's price counts too."""
+    if terms.side == "buy":
+        return terms.limit or security.cbbo.offer or security.listing.last_sale
+    return max(terms.limit, security.cbbo.bid or security.listing.last_sale)

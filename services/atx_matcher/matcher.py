@@ -1,0 +1,126 @@
+"""The matcher as a service: which entry goes where, and its snapshot."""
+
+from operator import attrgetter
+from typing import Self
+
+import msgspec
+
+from atx.journal import batch
+from atx.journal.book import BookEnded, BookFilled, BookRefused, BookReplaced
+from atx.journal.controls import RosterControl, Tick, TradingControl
+from atx.journal.entry import Entry, Record
+from atx.journal.market import Cbbo, Fresh, LastSale
+from atx.journal.matches import Invalidated, Match, Validated
+from atx.journal.outcomes import Trade
+from atx.journal.requests import Cancel, CancelAll, NewIntent, NewOrder, Rejected, Replace
+from atx.logic import by_type, ignore
+from atx.rules.roster import Roster
+from atx.rules.trading import Trading
+from atx.times import SECOND
+from atx_matcher import changes, controls, entry, routing, verdicts
+from atx_matcher.interest import Intent
+from atx_matcher.security import Ids, Security
+from atx_matcher.state import State
+from atx_matcher.trader import Trader
+
+VALIDATION_ALARM = 2 * SECOND
+
+
+class Snapshot(Record):
+    trading: Trading
+    roster: Roster
+    securities: list[tuple[Cbbo, dict[str, Ids]]]
+    traders: list[str]
+    pending: list[Match]
+    administration_ids: dict[str, dict[str, None]]
+    stamps: int
+    matches: int
+    fresh_until: int
+
+
+def _pass_on(state: State, passing: Entry) -> None:
+    state.results.append(passing)
+
+
+class Matcher(State):
+    name = batch.MATCHER
+    reads = (batch.CLOCK, batch.CONTROL, batch.INTAKE, batch.QUOTES, batch.VALIDATOR, batch.BOOK)
+    handlers = by_type(
+        {
+            NewIntent: entry.enter_intent,
+            NewOrder: entry.enter_order,
+            Replace: changes.replace,
+            Cancel: changes.cancel,
+            CancelAll: changes.cancel_all,
+            Validated: verdicts.validated,
+            Invalidated: verdicts.invalidated,
+            BookFilled | BookEnded | BookReplaced | BookRefused: routing.book_report,
+            Cbbo: controls.quote,
+            Fresh: controls.fresh,
+            LastSale: controls.last_sale,
+            TradingControl: controls.control,
+            RosterControl: controls.administer,
+            Rejected | Trade: _pass_on,
+            Tick: ignore,
+        }
+    )
+
+    def pass_time(self, at: int) -> None:
+        controls.pass_time(self, at)
+
+    def gauges(self, at: int) -> dict[str, float]:
+        return {"oldest_pending_match_seconds": self._waited(at) / SECOND}
+
+    def alarm(self, at: int) -> str | None:
+        if self._waited(at) < VALIDATION_ALARM:
+            return None
+        return "the validator is silent: matches stay pending until it judges them"
+
+    def _waited(self, at: int) -> int:
+        return max(0, at - next(iter(self.pending.values())).at) if self.pending else 0
+
+    def snapshot(self) -> bytes:
+        return msgspec.msgpack.encode(
+            Snapshot(
+                self.trading,
+                self.roster,
+                [(security.cbbo, security.ids) for security in self.securities.values()],
+                list(self.traders),
+                list(self.pending.values()),
+                self.administration_ids,
+                self.stamps,
+                self.matches,
+                self.fresh_until,
+            )
+        )
+
+    @classmethod
+    def restore(cls, shard: int, snapshot: bytes) -> Self:
+        saved = msgspec.msgpack.decode(snapshot, type=Snapshot)
+        self = cls(shard)
+        self.trading, self.roster = saved.trading, saved.roster
+        self.traders = {name: Trader(name, saved.roster) for name in saved.traders}
+        self.pending = {match.number: match for match in saved.pending}
+        self.administration_ids = saved.administration_ids
+        self.stamps, self.matches = saved.stamps, saved.matches
+        self.fresh_until = saved.fresh_until
+        intents = [i for cbbo, ids in saved.securities for i in self._restore_security(cbbo, ids)]
+        for intent in sorted(intents, key=attrgetter("stamp")):
+            self.watch_deadline(intent)
+        self.reschedule()
+        return self
+
+    def _restore_security(self, cbbo: Cbbo, ids: dict[str, Ids]) -> list[Intent]:
+        listing = self.trading.listings[cbbo.symbol]
+        security = Security(cbbo.symbol, listing, self.trading.rules.volume_priority)
+        self.securities[cbbo.symbol] = security
+        security.cbbo = cbbo
+        security.ids.update(ids)
+        intents = [found for own in ids.values() for found in own.values() if type(found) is Intent]
+        for intent in intents:
+            trader = self.traders[intent.terms.user]
+            trader.live_intents += 1
+            intent.terms.user, intent.terms.symbol = trader.name, security.symbol
+        resting = sorted((i for i in intents if i.ending is None), key=attrgetter("stamp"))
+        self.rerank(security, resting)
+        return resting

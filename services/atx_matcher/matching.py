@@ -1,0 +1,99 @@
+"""4-108(5): an order or an active intent takes the passive intents that it may."""
+
+from atx.journal.matches import Match
+from atx.journal.requests import Terms
+from atx.rules.eligibility import is_eligible
+from atx.rules.pricing import intent_price, order_price
+from atx_matcher.endings import end
+from atx_matcher.interest import Ending, Intent, Interest
+from atx_matcher.queue import self_trade_key
+from atx_matcher.security import Security
+from atx_matcher.state import State
+from atx_matcher.trader import Trader
+
+
+def seek(state: State, security: Security, trader: Trader, incoming: Interest, at: int) -> bool:
+    """Match all that can be matched. False if the symbol is not trading."""
+    trading, cbbo, terms = state.trading, security.cbbo, incoming.terms
+    if not trading.is_trading(security.listing):
+        return False
+    buying = terms.side == "buy"
+    pricing = intent_price if isinstance(incoming, Intent) else order_price
+    price = pricing(buying, cbbo.bid, cbbo.offer, trading.rules)
+    floor = trading.short_sale_floor(security.listing)
+    if not price or at >= state.fresh_until or not is_eligible(terms, price, cbbo, floor):
+        return True
+
+    if buying:
+        contra, signed_price, volume = security.sells, price, cbbo.offer_size
+    else:
+        contra, signed_price, volume = security.buys, -price, cbbo.bid_size
+    spread = cbbo.offer - cbbo.bid
+    key = self_trade_key(terms.user, terms.stp_key) if terms.stp_key else ""
+    skipped_key = key if terms.stp_mode == "skip" else ""
+    while size := incoming.open:
+        least = min(terms.min_fill, size) if terms.min_fill else 1
+        search = (signed_price, spread, volume, price >= floor, size, least, skipped_key)
+        found = contra.best(search, trader.subscriber)
+        if found is None:
+            break
+        passive, tier = found
+        if key and self_trade_key(passive.terms.user, passive.terms.stp_key) == key:
+            loser = incoming if terms.stp_mode == "cancel_newest" else passive
+            end(state, security, loser, Ending("cancelled", reason="self_trade"), at)
+        else:
+            _propose(state, security, incoming, passive, price, tier, at)
+    return True
+
+
+def _propose(
+    state: State,
+    security: Security,
+    incoming: Interest,
+    passive: Intent,
+    price: int,
+    tier: int,
+    at: int,
+) -> None:
+    quantity = min(incoming.open, passive.open)
+    incoming.open -= quantity
+    incoming.pending += quantity
+    passive.open -= quantity
+    passive.pending += quantity
+    if 0 < passive.open < passive.terms.min_fill:  # its last remainder may be smaller
+        reconsider(state, security, passive)
+
+    buyer_is_passive = passive.terms.side == "buy"
+    buy: Terms
+    sell: Terms
+    if buyer_is_passive:
+        buy, sell = passive.terms, incoming.terms
+    else:
+        buy, sell = incoming.terms, passive.terms
+    cbbo = security.cbbo
+    state.matches += 1
+    match = state.pending[state.matches] = Match(
+        at,
+        state.matches,
+        security.symbol,
+        quantity,
+        price,
+        buy.user,
+        buy.id,
+        buy.account,
+        sell.user,
+        sell.id,
+        sell.account,
+        sell.side,
+        buyer_is_passive,
+        tier,
+        cbbo.bid,
+        cbbo.bid_size,
+        cbbo.offer,
+        cbbo.offer_size,
+    )
+    state.results.append(match)
+
+
+def reconsider(state: State, security: Security, intent: Intent) -> None:
+    security.side_of(intent).reconsider(intent, state.traders[intent.terms.user].subscriber)

@@ -1,0 +1,64 @@
+"""All that the matcher keeps for one symbol."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from typing import Final
+
+import msgspec
+
+from atx.journal.market import Cbbo
+from atx.rules.trading import Listing
+from atx_matcher.cib import BookSide
+from atx_matcher.interest import Intent, Interest, Order
+
+# What an id stands for when it is not a live intent or order.
+REQUEST: Final = 0  # a cancel or the like, accepted since the last close
+ENDED: Final = 1  # ended, and used up until the close
+FREE: Final = 2  # ended, and free again; remembered so that a late cancel gets `too_late`
+
+Ids = dict[str, Intent | Order | bytes | int]
+"""One user's ids. Bytes are a packed order: an external Book may never say that a day's orders
+ended, and packed they take a quarter of the memory and of a snapshot's time."""
+
+pack = msgspec.msgpack.Encoder().encode
+unpack = msgspec.msgpack.Decoder(Order).decode
+
+
+class Security:
+    __slots__ = ("buys", "cbbo", "ids", "listing", "sells", "symbol")
+
+    def __init__(self, symbol: str, listing: Listing, volume_priority: int) -> None:
+        self.symbol = symbol
+        self.listing = listing
+        self.cbbo = Cbbo(0, symbol, 0)
+        self.ids: defaultdict[str, Ids] = defaultdict(dict)
+        self.buys = BookSide(True, volume_priority)
+        self.sells = BookSide(False, volume_priority)
+
+    def side_of(self, intent: Intent) -> BookSide:
+        return self.buys if intent.terms.side == "buy" else self.sells
+
+    def is_used(self, user: str, id: str) -> bool:
+        return self.ids[user].get(id, FREE) != FREE
+
+    def find(self, user: str, id: str) -> Interest | int:
+        """The live intent or order, or else ENDED, FREE, or REQUEST for any other id."""
+        found = self.ids[user].get(id, REQUEST) if user in self.ids else REQUEST
+        return unpack(found) if isinstance(found, bytes) else found
+
+    def live(self, users: Iterable[str]) -> list[Interest]:
+        return [
+            unpack(found) if isinstance(found, bytes) else found
+            for user in users
+            for found in self.ids.get(user, {}).values()
+            if not isinstance(found, int)
+        ]
+
+    def free_ids(self) -> None:
+        """At the close."""
+        for user, ids in self.ids.items():
+            self.ids[user] = {
+                id: FREE if found == ENDED else found
+                for id, found in ids.items()
+                if found not in (REQUEST, FREE)
+            }

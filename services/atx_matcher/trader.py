@@ -1,0 +1,40 @@
+"""A user as the matcher meets it on every request: the roster, worked out ahead."""
+
+from typing import get_args
+
+from atx.journal.controls import Caps
+from atx.rules.roster import Roster
+from atx.terms import AccountType, subscriber_of
+
+
+class Trader:
+    __slots__ = (
+        "broker",
+        "firm_caps",
+        "is_barred",
+        "is_limited",
+        "live_intents",
+        "name",
+        "own_caps",
+        "pag_ranks",
+        "subscriber",
+        "via_atx",
+    )
+
+    def __init__(self, name: str, roster: Roster) -> None:
+        self.name = name
+        self.subscriber = subscriber_of(name)
+        self.live_intents = 0
+        self.refresh(roster)
+
+    def refresh(self, roster: Roster) -> None:
+        firm = roster.subscribers[self.subscriber]
+        self.broker: int = firm.broker
+        self.via_atx: bool = self.name not in roster.bypassing
+        self.is_barred: bool = self.name not in firm.users or roster.is_killed(self.name)
+        self.own_caps: list[Caps] = roster.caps(self.name)
+        self.firm_caps: list[Caps] = roster.caps(self.subscriber)
+        self.is_limited: bool = bool(self.own_caps or self.firm_caps)
+        self.pag_ranks: dict[str, int] = {
+            account: roster.pag_rank(self.name, account) for account in get_args(AccountType)
+        }
