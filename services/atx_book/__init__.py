@@ -1,0 +1,5 @@
+"""A visible price-time Book that stands in for the Exchange when there is no external one."""
+
+from atx_book.book import Book
+
+__all__ = ["Book"]
