@@ -1,0 +1,158 @@
+"""One shard's part of the answer to a query."""
+
+from collections.abc import AsyncIterator, Callable
+from datetime import date
+from typing import Any
+
+import msgspec
+from msgspec import Raw, Struct
+
+from atx import messages, subjects
+from atx.errors import Refused
+from atx.journal import batch
+from atx.sealing import seal
+from atx.terms import subscriber_of
+from atx.times import date_of
+from atx_dissemination import queries, views
+from atx_dissemination.audit import audit_record, concerns
+from atx_dissemination.history import AUDIT, SUMMARIES
+from atx_dissemination.pages import Pages
+from atx_dissemination.publisher import Publisher
+from atx_dissemination.queries import role_of, visible_users
+
+MAX_ANSWER_BYTES = 500_000  # and one more item, which may be half as much again
+MAX_SCANNED = 20_000
+
+Items = AsyncIterator[tuple[str, Any]]
+"""As in `views`; an item of None was looked at and left out."""
+
+_encode = msgspec.json.Encoder().encode
+_decode_entry = msgspec.json.Decoder(batch.entry_union()).decode
+
+
+class Question(Struct):
+    account: str
+    query: queries.AnyQuery
+    after: str = ""
+    items: int = queries.MAX_ITEMS
+    size: int = MAX_ANSWER_BYTES
+
+
+class Answer(Struct):
+    items: list[Raw] = []
+    after: str | None = None
+    """Where to go on from, if this shard has more."""
+    refusal: messages.Refusal | None = None
+
+
+class Answerer:
+    def __init__(self, pages: Pages, publisher: Publisher, clock: Callable[[], int]) -> None:
+        self._pages, self._publisher, self._clock = pages, publisher, clock
+
+    async def answer(self, question: Question) -> Answer:
+        answer, size, after, scanned = Answer(), 0, question.after, 0
+        try:
+            async for cursor, item in self._items(question.account, question.query, after):
+                full = len(answer.items) >= question.items or size >= question.size
+                if (scanned := scanned + 1) > MAX_SCANNED or (full and item is not None):
+                    answer.after = after
+                    break
+                after = cursor
+                if item is not None:
+                    answer.items.append(Raw(_encode(item)))
+                    size += len(answer.items[-1])
+        except Refused as refused:
+            return Answer(refusal=messages.Refusal(refused.reason, refused.text))
+        return answer
+
+    async def _items(self, account: str, query: queries.AnyQuery, after: str) -> Items:
+        ledger, at = self._pages.ledger, self._clock()
+        if query.askers and role_of(account, ledger.known.roster) not in query.askers:
+            raise Refused("not_permitted", f"this query is for: {', '.join(query.askers)}")
+        found: views.Items
+        match query:
+            case queries.AboutVenue():
+                found = iter([("", views.about_venue(ledger.known, account))])
+            case queries.Settings():
+                found = iter([("", views.settings(ledger.known, account, query))])
+            case queries.Explain():
+                found = iter([("", views.explanation(ledger, account, query, at))])
+            case queries.Symbols():
+                found = views.symbols(ledger.known, query, after, at)
+            case queries.Intents():
+                found = views.blotter(ledger, account, query, after)
+            case queries.Positions():
+                found = views.positions(ledger, account, query, after)
+            case _:
+                async for stored in self._history(account, query, after):
+                    yield stored
+                return
+        for item in found:
+            yield item
+
+    def _history(self, account: str, query: queries.AnyQuery, after: str) -> Items:
+        if isinstance(query, queries.Summary):
+            return self._summaries(query.symbol, query.day or self._today(), after)
+        if after and not after.isdecimal():
+            raise Refused("invalid_field", "`next` must be the `next` of an answer to this query")
+        seq = int(after or 0)
+        match query:
+            case queries.Reports():
+                roster, owner = self._pages.ledger.known.roster, query.owner
+                user = visible_users(account, owner, roster)[0] if owner else account
+                return self._feed(subjects.REPORTS + user, max(seq, query.after))
+            case queries.Routed():
+                return self._feed(subjects.EXCHANGE_ORDERS, max(seq, query.after))
+            case queries.OffMarket():
+                return self._sealed(subscriber_of(account), max(seq, query.after))
+            case queries.Trades():
+                return self._trades(query, max(seq, query.after))
+        assert isinstance(query, queries.Audit)
+        return self._audit(query, seq)
+
+    def _today(self) -> date:
+        return date_of(self._clock())
+
+    async def _feed(self, subject: str, after: int, through: int | None = None) -> Items:
+        async for seq, message in self._pages.read(subject, after, through):
+            yield str(seq), message
+
+    async def _sealed(self, recipient: str, after: int) -> Items:
+        key = await self._publisher.key_of(recipient)
+        async for cursor, message in self._feed(subjects.OFF_MARKET + recipient, after):
+            yield cursor, seal(msgspec.json.decode(message, type=messages.OffMarketTrade), key)
+
+    async def _trades(self, query: queries.Trades, after: int) -> Items:
+        if query.symbol not in self._pages.ledger.known.trading.listings:
+            raise Refused("unknown_symbol", f"{query.symbol} is not listed on this venue")
+        through = None
+        if query.day is not None:
+            days = [summary async for _, summary in self._summaries(query.symbol, query.day, "")]
+            before = days[0]["first_seq"] - 1 if days else 0
+            after, through = max(after, before), before + sum(day["trades"] for day in days)
+        async for item in self._feed(subjects.TRADES + query.symbol, after, through):
+            yield item
+
+    async def _summaries(self, wanted: str | None, day: date, after: str) -> Items:
+        known = self._pages.ledger.known
+        if day == known.today:
+            rows = [
+                known.summaries[symbol].fields(symbol, day) for symbol in sorted(known.summaries)
+            ]
+        else:
+            stored = self._pages.read(SUMMARIES, *self._pages.span(SUMMARIES, day))
+            rows = [msgspec.json.decode(row) async for _, row in stored]
+        for row in rows:
+            if row["symbol"] > after and wanted in (None, row["symbol"]):
+                yield row["symbol"], row
+
+    async def _audit(self, query: queries.Audit, after: int) -> Items:
+        start, through = self._pages.span(AUDIT, query.day or self._today())
+        async for cursor, stored in self._feed(AUDIT, max(start, after), through):
+            record = audit_record(_decode_entry(stored), self._pages.ledger.shard)
+            wanted = (
+                record is not None
+                and query.symbol in (None, record.get("symbol"))
+                and concerns(record, query.subscriber, query.user, query.target)
+            )
+            yield cursor, record if wanted else None

@@ -1,0 +1,137 @@
+"""The regulator's view of the matcher's entries: each request's whole life, hidden or not."""
+
+from typing import Any
+
+from atx.journal import book, outcomes, requests
+from atx.journal.controls import Administration
+from atx.journal.entry import Entry
+from atx.journal.matches import Match
+from atx.prices import to_decimal
+from atx.terms import subscriber_of
+from atx.times import to_datetime
+from atx_dissemination.wording import (
+    control_fields,
+    expiry_text,
+    party_fields,
+    present,
+    quote_fields,
+    terms_fields,
+)
+
+Fields = dict[str, Any]
+
+
+def audit_record(entry: Entry, shard: int) -> Fields | None:
+    if described := _describe(entry):
+        return {"type": described[0], "at": to_datetime(entry.at), "shard": shard, **described[1]}
+    return None
+
+
+def concerns(record: Fields, subscriber: str | None, user: str | None, id: str | None) -> bool:
+    """Whether one party to the record fits all that is asked for."""
+    if "buy_id" in record:
+        parties = [
+            (subscriber_of(record[side]), record[side].partition(".")[2], [record[its_id]])
+            for side, its_id in (("buyer", "buy_id"), ("seller", "sell_id"))
+        ]
+    else:
+        ids = [record.get(name) for name in ("id", "target", "request_id")]
+        parties = [(record.get("subscriber", ""), record.get("owner") or record.get("user"), ids)]
+    return any(
+        subscriber in (None, its_subscriber)
+        and user in (None, its_user)
+        and (id is None or id in (*its_ids, record.get("trade_id")))
+        for its_subscriber, its_user, its_ids in parties
+    )
+
+
+def _describe(entry: Entry) -> tuple[str, Fields] | None:
+    match entry:
+        case outcomes.Accepted(terms=terms):
+            kind = "intent" if isinstance(terms, requests.NewIntent) else "order"
+            return "accepted", {**party_fields(terms.user), "kind": kind, **terms_fields(terms)}
+        case requests.Rejected():
+            return "rejected", _about(entry) | {"reason": entry.reason, "text": entry.text}
+        case outcomes.Taken():
+            return _taken(entry.request)
+        case outcomes.Replaced(terms=terms):
+            progress = {"filled": entry.filled, "leaves": entry.leaves}
+            fields = {**party_fields(terms.user), **terms_fields(terms), **progress}
+            return "replaced", fields | {"request_id": entry.request_id}
+        case outcomes.Progress():
+            return _progress(entry)
+        case book.Routed():
+            progress = {"filled": entry.filled, "leaves": entry.leaves, "quantity": entry.quantity}
+            return "routed", _about(entry.order) | progress | {"reason": entry.reason}
+        case Match():
+            return "match", _deal(entry) | {
+                "match": entry.number,
+                "passive": "buyer" if entry.buyer_is_passive else "seller",
+                "tier": entry.tier,
+                "cbbo": quote_fields(entry),
+            }
+        case outcomes.OffMarketTrade():
+            return "off_market_trade", _deal(entry) | {"trade_id": entry.trade_id}
+        case outcomes.Applied(change=change) if fields := control_fields(change) or {}:
+            if isinstance(change, Administration) and change.by:
+                fields |= {"id": change.id, "by": change.by}
+            return fields.pop("type"), fields
+    return None
+
+
+def _about(entry: requests.Request | requests.Rejected | outcomes.Progress) -> Fields:
+    return party_fields(entry.user) | present(id=entry.id, symbol=entry.symbol or None)
+
+
+def _deal(entry: Match | outcomes.OffMarketTrade) -> Fields:
+    return {
+        "symbol": entry.symbol,
+        "quantity": entry.quantity,
+        "price": to_decimal(entry.price),
+        "buyer": entry.buyer,
+        "buy_id": entry.buy_id,
+        "seller": entry.seller,
+        "sell_id": entry.sell_id,
+    }
+
+
+def _taken(request: requests.Cancel | requests.CancelAll | requests.Replace) -> tuple[str, Fields]:
+    if isinstance(request, requests.Replace):
+        return "replace", _about(request) | present(
+            target=request.target,
+            quantity=request.quantity,
+            limit=None if request.limit is None else to_decimal(request.limit),
+            min_spread=None if request.min_spread is None else to_decimal(request.min_spread),
+            min_volume=request.min_volume,
+            min_fill=request.min_fill,
+            duration=request.duration,
+            expires=expiry_text(request.expires),
+        )
+    fields = _about(request) | present(owner=request.owner.partition(".")[2] or None)
+    if isinstance(request, requests.Cancel):
+        return "cancel", fields | {"target": request.target}
+    return "cancel_all", fields
+
+
+def _progress(entry: outcomes.Progress) -> tuple[str, Fields]:
+    fields = _about(entry)
+    fields |= {"filled": entry.filled, "leaves": entry.leaves, "quantity": entry.quantity}
+    match entry:
+        case outcomes.Filled():
+            return "filled", fields | present(
+                price=to_decimal(entry.price),
+                trade_id=entry.trade_id,
+                contra_broker=entry.contra_broker,
+                venue=entry.venue,
+                match=entry.match or None,
+            )
+        case outcomes.MatchRejected():
+            judged = {
+                "price": to_decimal(entry.price),
+                "reason": entry.reason,
+                "match": entry.match,
+            }
+            return "match_rejected", fields | judged
+        case outcomes.Cancelled():
+            return "cancelled", fields | present(request_id=entry.request_id, reason=entry.reason)
+    return "expired", fields

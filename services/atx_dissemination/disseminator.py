@@ -1,0 +1,150 @@
+"""Dissemination's logic: the matcher's and the quote service's entries in, publications out."""
+
+from typing import Any, Self
+
+import msgspec
+
+from atx import messages, subjects
+from atx.journal import batch, book, outcomes, requests
+from atx.journal.controls import Administration, Session
+from atx.journal.entry import Entry
+from atx.journal.market import Cbbo, Fresh, LastSale
+from atx.journal.matches import Match
+from atx.logic import Handler, ignore
+from atx.prices import to_decimal
+from atx.terms import subscriber_of
+from atx.times import to_datetime
+from atx_dissemination import forwarding, reporting
+from atx_dissemination.ledger import Knowledge, Ledger
+from atx_dissemination.summary import Summary
+from atx_dissemination.wording import control_fields, is_announced, optional_price
+
+
+def _trade(ledger: Ledger, trade: outcomes.Trade) -> None:
+    feed = ledger.feed(subjects.TRADES + trade.symbol)
+    seq, price = feed.count + 1, trade.price
+    message = messages.Trade(
+        seq,
+        to_datetime(trade.at),
+        trade.symbol,
+        trade.trade_id,
+        trade.venue,
+        trade.quantity,
+        to_decimal(price),
+        trade.buyer,
+        trade.seller,
+        trade.sets_last_sale,
+    )
+    ledger.publish(feed, message)
+    summary = ledger.known.summaries.get(trade.symbol)
+    if summary is None:
+        summary = ledger.known.summaries[trade.symbol] = Summary(seq, price, price, price)
+    summary.add(trade)
+
+
+def _off_market_trade(ledger: Ledger, trade: outcomes.OffMarketTrade) -> None:
+    """§2.24. The publisher seals it, since that takes random numbers."""
+    subscriber = subscriber_of(trade.buyer)
+    for recipient in (subscriber, subjects.EXCHANGE, subjects.REGULATOR):
+        feed = ledger.feed(subjects.OFF_MARKET + recipient)
+        message = messages.OffMarketTrade(
+            feed.count + 1,
+            ledger.shard,
+            to_datetime(trade.at),
+            trade.symbol,
+            trade.trade_id,
+            trade.quantity,
+            to_decimal(trade.price),
+            subscriber,
+            trade.broker,
+            trade.buyer.partition(".")[2],
+            trade.buy_id,
+            trade.seller.partition(".")[2],
+            trade.sell_id,
+        )
+        ledger.publish(feed, message)
+
+
+def _cbbo(ledger: Ledger, cbbo: Cbbo) -> None:
+    last = ledger.known.quotes.get(cbbo.symbol)
+    ledger.known.quotes[cbbo.symbol] = cbbo
+    before = (last.bid, last.bid_size, last.offer, last.offer_size) if last else (0, 0, 0, 0)
+    if before != (cbbo.bid, cbbo.bid_size, cbbo.offer, cbbo.offer_size):
+        message = messages.Cbbo(
+            to_datetime(cbbo.at),
+            cbbo.symbol,
+            optional_price(cbbo.bid),
+            cbbo.bid_size,
+            optional_price(cbbo.offer),
+            cbbo.offer_size,
+        )
+        ledger.results.append((subjects.CBBO + cbbo.symbol, message))
+
+
+def _fresh(ledger: Ledger, fresh: Fresh) -> None:
+    ledger.known.fresh_until = fresh.until
+
+
+def _applied(ledger: Ledger, applied: outcomes.Applied) -> None:
+    known, change = ledger.known, applied.change
+    was_closed = known.trading.session == "closed"
+    if isinstance(change, LastSale):
+        known.trading.record_sale(change)
+    elif isinstance(change, Administration):
+        known.roster.apply(change)
+    else:
+        known.trading.apply(change)
+    if was_closed and isinstance(change, Session):
+        for feed in known.feeds.values():
+            feed.day_start = feed.count
+
+    fields = control_fields(change)
+    if fields and (ledger.shard == 0 or "symbol" in fields):  # the rest reach every shard
+        ledger.keep(ledger.audit, applied)
+        if is_announced(change):
+            ledger.results.append((subjects.NOTICES, fields | {"at": to_datetime(applied.at)}))
+
+
+_AUDITED: dict[type[Entry], Handler] = {
+    outcomes.Accepted: reporting.accepted,
+    outcomes.Replaced: reporting.replaced,
+    requests.Rejected: reporting.rejected,
+    outcomes.Filled: reporting.filled,
+    outcomes.MatchRejected: reporting.match_rejected,
+    outcomes.Cancelled: reporting.cancelled,
+    outcomes.Expired: reporting.expired,
+    outcomes.OffMarketTrade: _off_market_trade,
+    book.Routed: forwarding.order,
+    outcomes.Taken: ignore,
+    Match: ignore,
+}
+
+
+def _audited(handler: Handler) -> Handler:
+    def keep_and_handle(ledger: Ledger, entry: Any) -> None:
+        ledger.keep(ledger.audit, entry)
+        handler(ledger, entry)
+
+    return keep_and_handle
+
+
+class Disseminator(Ledger):
+    name = batch.DISSEMINATION
+    reads = (batch.MATCHER, batch.QUOTES)
+    handlers = {
+        **{kind: _audited(handler) for kind, handler in _AUDITED.items()},
+        book.RoutedCancel: forwarding.cancel,
+        book.RoutedReplace: forwarding.replace,
+        outcomes.Trade: _trade,
+        outcomes.Applied: _applied,
+        Cbbo: _cbbo,
+        Fresh: _fresh,
+    }
+
+    def snapshot(self) -> bytes:
+        # JSON, like the pages; and a day's value can pass MessagePack's 64 bits.
+        return msgspec.json.encode(msgspec.structs.replace(self.known, lines=list(self.blotter)))
+
+    @classmethod
+    def restore(cls, shard: int, snapshot: bytes) -> Self:
+        return cls(shard, msgspec.json.decode(snapshot, type=Knowledge))

@@ -1,0 +1,68 @@
+"""What an external Book is sent: routed orders, and their cancels and replaces."""
+
+from datetime import datetime
+
+from atx import messages, subjects
+from atx.journal import book
+from atx.times import to_datetime
+from atx_dissemination import reporting
+from atx_dissemination.history import Feed
+from atx_dissemination.ledger import Ledger
+from atx_dissemination.wording import expiry_text, optional_price
+
+
+def order(ledger: Ledger, entry: book.Routed) -> None:
+    reporting.routed(ledger, entry)
+    if feed := _feed(ledger):
+        terms = entry.order
+        message = messages.RoutedOrder(
+            *_heading(ledger, feed, entry.at, terms.user),
+            terms.id,
+            terms.symbol,
+            terms.side,
+            entry.quantity,
+            entry.broker,
+            terms.account,
+            terms.duration,
+            terms.settlement,
+            terms.anonymous,
+            optional_price(terms.limit),
+            expiry_text(terms.expires),
+            terms.jitney or None,
+            terms.stp_key or None,
+            terms.stp_mode if terms.stp_key else None,
+        )
+        ledger.publish(feed, message)
+
+
+def cancel(ledger: Ledger, entry: book.RoutedCancel) -> None:
+    if feed := _feed(ledger):
+        heading = _heading(ledger, feed, entry.at, entry.user)
+        id = entry.request_id or entry.id
+        ledger.publish(feed, messages.RoutedCancel(*heading, id, entry.symbol, entry.id))
+
+
+def replace(ledger: Ledger, entry: book.RoutedReplace) -> None:
+    if feed := _feed(ledger):
+        terms = entry.order
+        message = messages.RoutedReplace(
+            *_heading(ledger, feed, entry.at, terms.user),
+            entry.request_id,
+            terms.symbol,
+            terms.id,
+            entry.quantity,
+            terms.duration,
+            optional_price(terms.limit),
+            expiry_text(terms.expires),
+        )
+        ledger.publish(feed, message)
+
+
+def _feed(ledger: Ledger) -> Feed | None:
+    is_external = ledger.known.trading.settings.book == "external"
+    return ledger.feed(subjects.EXCHANGE_ORDERS) if is_external else None
+
+
+def _heading(ledger: Ledger, feed: Feed, at: int, user: str) -> tuple[int, int, datetime, str, str]:
+    subscriber, _, name = user.partition(".")
+    return feed.count + 1, ledger.shard, to_datetime(at), subscriber, name

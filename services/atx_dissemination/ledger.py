@@ -1,0 +1,79 @@
+"""Dissemination's state, and the numbering of its feeds."""
+
+from datetime import date
+from typing import Any
+
+from msgspec import Struct, field
+
+from atx import subjects
+from atx.journal.market import Cbbo
+from atx.logic import Logic
+from atx.rules.roster import Roster
+from atx.rules.trading import Trading
+from atx.times import date_of, end_of
+from atx_dissemination.blotter import Blotter, Line
+from atx_dissemination.history import AUDIT, PAGE_SIZE, SUMMARIES, Feed, page_subject
+from atx_dissemination.summary import Summary
+
+Publication = tuple[str, Any]
+"""A subject and a message; or a subject under HISTORY and a full page."""
+
+
+class Knowledge(Struct):
+    trading: Trading = field(default_factory=Trading)
+    roster: Roster = field(default_factory=Roster)
+    quotes: dict[str, Cbbo] = {}
+    fresh_until: int = 0
+    feeds: dict[str, Feed] = {}
+    today: date | None = None
+    days: dict[date, tuple[int, int]] = {}
+    """How many audit entries and how many summaries came before each day."""
+    summaries: dict[str, Summary] = {}
+    lines: list[Line] = []
+    """The blotter, in a snapshot."""
+
+
+class Ledger(Logic[Publication]):
+    def __init__(self, shard: int, known: Knowledge | None = None) -> None:
+        super().__init__(shard)
+        self.known = known = known or Knowledge()
+        self.blotter, known.lines = Blotter(known.lines), []
+        self.audit = self.feed(AUDIT)
+        self.due_at = end_of(known.today) if known.today else 0
+        self._reports: dict[str, tuple[Feed, str]] = {}
+
+    def feed(self, subject: str) -> Feed:
+        feed = self.known.feeds.get(subject)
+        if feed is None:
+            feed = self.known.feeds[subject] = Feed(subject)
+        return feed
+
+    def reports(self, user: str) -> tuple[Feed, str]:
+        """The user's reports, and its id within its subscriber."""
+        found = self._reports.get(user)
+        if found is None:
+            found = self._reports[user] = self.feed(subjects.REPORTS + user), user.split(".")[-1]
+        return found
+
+    def publish(self, feed: Feed, message: object) -> None:
+        self.results.append((feed.subject, message))
+        self.keep(feed, message)
+
+    def keep(self, feed: Feed, message: object) -> None:
+        feed.count += 1
+        feed.tail.append(message)
+        if not feed.count % PAGE_SIZE:
+            page = feed.count // PAGE_SIZE - 1
+            self.results.append((page_subject(self.shard, feed.subject, page), feed.tail))
+            feed.tail = []
+
+    def pass_time(self, at: int) -> None:
+        """It is a new day in Toronto."""
+        known, summaries = self.known, self.feed(SUMMARIES)
+        if known.today is not None:
+            for symbol in sorted(known.summaries):
+                self.keep(summaries, known.summaries[symbol].fields(symbol, known.today))
+        known.summaries = {}
+        known.today = date_of(at)
+        known.days[known.today] = self.audit.count, summaries.count
+        self.due_at = end_of(known.today)

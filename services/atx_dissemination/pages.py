@@ -1,0 +1,64 @@
+"""Reads a numbered feed back, from its pages and then from memory."""
+
+from collections.abc import AsyncIterator
+from datetime import date
+from typing import cast
+
+import msgspec
+from msgspec import Raw
+
+from atx.runtime.blobs import get_blob
+from atx.runtime.bus import Bus
+from atx.runtime.worker import Worker
+from atx_dissemination.history import AUDIT, PAGE_SIZE, SUMMARIES, Feed, page_subject
+from atx_dissemination.ledger import Ledger, Publication
+
+_split = msgspec.json.Decoder(list[Raw]).decode
+
+
+class Pages:
+    def __init__(self, bus: Bus, worker: Worker[Publication]) -> None:
+        self._bus, self._worker = bus, worker
+
+    @property
+    def ledger(self) -> Ledger:
+        return cast(Ledger, self._worker.logic)
+
+    async def read(
+        self, subject: str, after: int, through: int | None = None
+    ) -> AsyncIterator[tuple[int, Raw]]:
+        """Each message with its number. Those past `history_days` are gone, and are left out."""
+        feed = self.ledger.known.feeds.get(subject) or Feed(subject)
+        tail, pages = msgspec.json.encode(feed.tail), feed.count // PAGE_SIZE
+        through = feed.count if through is None else min(through, feed.count)
+        if after // PAGE_SIZE < pages:
+            await self._worker.settled(self._worker.position)
+        while after < through:
+            page = after // PAGE_SIZE
+            data = tail if page == pages else await self._page(subject, page)
+            if data is None:
+                after = await self._first_kept(subject, page + 1, pages) * PAGE_SIZE
+                continue
+            for message in _split(data)[after % PAGE_SIZE : through - page * PAGE_SIZE]:
+                after += 1
+                yield after, message
+
+    def span(self, subject: str, day: date) -> tuple[int, int | None]:
+        """The part of the audit trail, or of the summaries, that belongs to a day."""
+        days, column = self.ledger.known.days, (AUDIT, SUMMARIES).index(subject)
+        if day not in days:
+            return 0, 0
+        later = [starts[column] for other, starts in days.items() if other > day]
+        return days[day][column], min(later, default=None)
+
+    async def _page(self, subject: str, page: int) -> bytes | None:
+        return await get_blob(self._bus, page_subject(self._worker.shard, subject, page))
+
+    async def _first_kept(self, subject: str, low: int, high: int) -> int:
+        while low < high:
+            middle = (low + high) // 2
+            if await self._page(subject, middle) is None:
+                low = middle + 1
+            else:
+                high = middle
+        return low

@@ -1,0 +1,134 @@
+"""What each user is told of its own requests."""
+
+from typing import TypeVar
+
+from atx import messages
+from atx.journal import book, outcomes, requests
+from atx.prices import to_decimal
+from atx.times import to_datetime
+from atx_dissemination.blotter import Line
+from atx_dissemination.history import Feed
+from atx_dissemination.ledger import Ledger
+from atx_dissemination.wording import expiry_text
+
+Told = TypeVar("Told", messages.Accepted, messages.Replaced)
+
+
+def accepted(ledger: Ledger, entry: outcomes.Accepted) -> None:
+    terms = entry.terms
+    feed, report = _with_terms(ledger, messages.Accepted, entry.at, terms, 0, terms.quantity)
+    ledger.publish(feed, report)
+    if type(terms) is requests.NewIntent or ledger.known.trading.settings.book == "builtin":
+        ledger.blotter.add(Line(feed.count, terms, 0, terms.quantity))
+
+
+def replaced(ledger: Ledger, entry: outcomes.Replaced) -> None:
+    terms = entry.terms
+    feed, report = _with_terms(
+        ledger, messages.Replaced, entry.at, terms, entry.filled, entry.leaves
+    )
+    report.request_id = entry.request_id
+    ledger.publish(feed, report)
+    if (line := ledger.blotter.find(terms.user, terms.symbol, terms.id)) is not None:
+        line.terms, line.leaves = terms, entry.leaves
+
+
+def rejected(ledger: Ledger, entry: requests.Rejected) -> None:
+    feed, user = ledger.reports(entry.user)
+    numbered = (feed.count + 1, ledger.shard, to_datetime(entry.at), user)
+    ledger.publish(
+        feed, messages.Rejected(*numbered, entry.id, entry.reason, entry.text, entry.symbol)
+    )
+
+
+def routed(ledger: Ledger, entry: book.Routed) -> None:
+    order = entry.order
+    feed, user = ledger.reports(order.user)
+    report = messages.Routed(
+        feed.count + 1,
+        ledger.shard,
+        to_datetime(entry.at),
+        user,
+        order.id,
+        order.symbol,
+        entry.filled,
+        entry.leaves,
+        entry.quantity,
+        entry.reason,
+    )
+    ledger.publish(feed, report)
+
+
+def filled(ledger: Ledger, entry: outcomes.Filled) -> None:
+    sale = (
+        to_decimal(entry.price),
+        entry.trade_id,
+        entry.contra_broker,
+        entry.venue,
+        entry.off_market,
+    )
+    _progress(ledger, messages.Filled, entry, sale)
+
+
+def match_rejected(ledger: Ledger, entry: outcomes.MatchRejected) -> None:
+    _progress(ledger, messages.MatchRejected, entry, (to_decimal(entry.price), entry.reason))
+
+
+def cancelled(ledger: Ledger, entry: outcomes.Cancelled) -> None:
+    _progress(ledger, messages.Cancelled, entry, (entry.request_id, entry.reason))
+
+
+def expired(ledger: Ledger, entry: outcomes.Expired) -> None:
+    _progress(ledger, messages.Expired, entry, ())
+
+
+def _progress(
+    ledger: Ledger,
+    kind: type[messages.reports.Progress],
+    entry: outcomes.Progress,
+    more: tuple[object, ...],
+) -> None:
+    feed, user = ledger.reports(entry.user)
+    report = kind(
+        feed.count + 1,
+        ledger.shard,
+        to_datetime(entry.at),
+        user,
+        entry.id,
+        entry.symbol,
+        entry.filled,
+        entry.leaves,
+        entry.quantity,
+        *more,
+    )
+    ledger.publish(feed, report)
+    ledger.blotter.update(entry.user, entry.symbol, entry.id, entry.filled, entry.leaves)
+
+
+def _with_terms(
+    ledger: Ledger, kind: type[Told], at: int, terms: requests.Terms, filled: int, leaves: int
+) -> tuple[Feed, Told]:
+    feed, user = ledger.reports(terms.user)
+    is_intent = type(terms) is requests.NewIntent
+    report = kind(
+        feed.count + 1,
+        ledger.shard,
+        to_datetime(at),
+        user,
+        terms.id,
+        terms.symbol,
+        filled,
+        leaves,
+        terms.quantity,
+        "intent" if is_intent else "order",
+        terms.side,
+        terms.account,
+        terms.duration,
+        to_decimal(terms.limit) if terms.limit else None,
+        None if terms.expires is None else expiry_text(terms.expires),
+    )
+    if is_intent:
+        report.min_spread = to_decimal(terms.min_spread)
+        report.min_volume = terms.min_volume
+        report.min_fill = terms.min_fill or None
+    return feed, report

@@ -1,0 +1,153 @@
+"""The answers that come from dissemination's memory alone."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from msgspec import structs
+
+from atx import subjects
+from atx.errors import Refused
+from atx.journal.controls import Caps
+from atx.journal.market import Cbbo
+from atx.journal.requests import NewIntent
+from atx.terms import subscriber_of
+from atx.times import to_datetime
+from atx_dissemination import queries
+from atx_dissemination.explanation import explain
+from atx_dissemination.ledger import Knowledge, Ledger
+from atx_dissemination.queries import role_of, visible_users
+from atx_dissemination.wording import (
+    control_fields,
+    limit_fields,
+    optional_price,
+    present,
+    quote_fields,
+)
+
+Fields = dict[str, Any]
+Items = Iterator[tuple[str, Any]]
+"""Each item after the cursor from which the next page would go on."""
+
+
+def about_venue(known: Knowledge, account: str) -> Fields:
+    trading, settings = known.trading, known.trading.settings
+    planned = [(control_fields(c) or {}) | {"at": to_datetime(c.at)} for c in trading.planned]
+    sessions = [change for change in planned if change["type"] == "session"]
+    return {
+        "account": account,
+        "role": role_of(account, known.roster),
+        "exchange": settings.exchange,
+        "markets": settings.markets,
+        "shards": settings.shards,
+        "schedule": settings.schedule,
+        "book": settings.book,
+        "session": trading.session,
+        "next_session": sessions[0] if sessions else None,
+        "rules": trading.rules,
+        "planned_rules": [change for change in planned if change["type"] == "rules"],
+    }
+
+
+def settings(known: Knowledge, account: str, query: queries.Settings) -> Fields:
+    roster, firm = known.roster, subscriber_of(account)
+
+    def party(name: str) -> Fields:
+        venue = {
+            "venue_limits": limit_fields(roster.venue_caps.get(name, Caps())),
+            "killed_by_operator": name in roster.venue_kills,
+        }
+        if account == subjects.OPERATOR:
+            return venue
+        own = limit_fields(roster.own_caps.get(name, Caps()))
+        return venue | {"limits": own, "killed": name in roster.own_kills}
+
+    def user(name: str) -> Fields:
+        named = {"id": name.partition(".")[2], "role": role_of(name, roster)}
+        return named | {"via_atx": name not in roster.bypassing} | party(name)
+
+    answer: Fields = {"venue_killed": "" in roster.venue_kills}
+    if account == subjects.OPERATOR:
+        firms = [s for s in roster.subscribers.values() if s.users]
+        answer["subscribers"] = [
+            {"id": s.party, "broker": s.broker, **party(s.party)}
+            | ({"users": [user(name) for name in s.users]} if s.party == query.subscriber else {})
+            for s in firms
+        ]
+        return answer
+    if query.subscriber not in (None, firm) or firm not in roster.subscribers:
+        raise Refused("not_permitted", "a user may ask about its own subscriber only")
+    answer |= {"id": firm, "broker": roster.subscribers[firm].broker, **party(firm)}
+    if roster.is_administrator(account):
+        answer["pags"] = [present(**structs.asdict(pag)) for pag in roster.pags.get(firm, [])]
+    return answer | {"users": [user(name) for name in visible_users(account, None, roster)]}
+
+
+def explanation(ledger: Ledger, account: str, query: queries.Explain, at: int) -> Fields:
+    known = ledger.known
+    [user] = visible_users(account, query.owner or account.partition(".")[2], known.roster)
+    line = ledger.blotter.find(user, query.symbol, query.target)
+    if line is None or not isinstance(line.terms, NewIntent):
+        text = f"{user} has no live intent in {query.symbol} with the id {query.target}"
+        raise Refused("unknown_target", text)
+    cbbo = _cbbo(known, query.symbol)
+    why = explain(line.terms, known.trading, cbbo, _is_fresh(known, at))
+    return line.fields() | why | {"cbbo": quote_fields(cbbo)}
+
+
+def symbols(known: Knowledge, query: queries.Symbols, after: str, at: int) -> Items:
+    for symbol in [query.symbol] if query.symbol else sorted(known.trading.listings):
+        if symbol > after and known.trading.is_listed(symbol):
+            listing = known.trading.listings[symbol]
+            fields = {
+                "symbol": symbol,
+                "status": listing.status,
+                "board_lot": listing.board_lot,
+                "previous_close": optional_price(listing.previous_close),
+                "last_sale": optional_price(listing.last_sale),
+                "is_fresh": _is_fresh(known, at),
+            }
+            yield symbol, fields | quote_fields(_cbbo(known, symbol))
+
+
+def blotter(ledger: Ledger, account: str, query: queries.Intents, after: str) -> Items:
+    wants_intents = not isinstance(query, queries.Orders)
+    last_user, _, last_seq = after.partition("/")
+    for user in visible_users(account, query.owner, ledger.known.roster):
+        if user < last_user:
+            continue
+        skipped = int(last_seq) if user == last_user and last_seq.isdecimal() else 0
+        for line in ledger.blotter.users.get(user, {}).values():
+            if (
+                line.seq > skipped
+                and isinstance(line.terms, NewIntent) == wants_intents
+                and query.symbol in (None, line.terms.symbol)
+            ):
+                yield f"{user}/{line.seq}", line.fields()
+
+
+def positions(ledger: Ledger, account: str, query: queries.Positions, after: str) -> Items:
+    """How far each feed that the account may read has got."""
+    feeds, role = ledger.known.feeds, role_of(account, ledger.known.roster)
+    if query.feed == "trades":
+        wanted = [subjects.TRADES + query.symbol] if query.symbol else sorted(feeds)
+        wanted = [subject for subject in wanted if subject.startswith(subjects.TRADES)]
+    elif query.feed == "routed" and role in queries.Routed.askers:
+        wanted = [subjects.EXCHANGE_ORDERS]
+    elif query.feed == "offmarket" and role in queries.OffMarket.askers:
+        wanted = [subjects.OFF_MARKET + subscriber_of(account)]
+    elif query.feed == "reports" and role in queries.Reports.askers:
+        wanted = [subjects.REPORTS + u for u in visible_users(account, None, ledger.known.roster)]
+    else:
+        raise Refused("not_permitted", f"{account} has no {query.feed} feed")
+    for subject in wanted:
+        if subject > after and (feed := feeds.get(subject)):
+            place = {"subject": subject, "shard": ledger.shard, "last": feed.count}
+            yield subject, place | {"day_start": feed.day_start}
+
+
+def _cbbo(known: Knowledge, symbol: str) -> Cbbo:
+    return known.quotes.get(symbol) or Cbbo(0, symbol, 0)
+
+
+def _is_fresh(known: Knowledge, at: int) -> bool:
+    return not known.trading.settings.quote_timeout or at < known.fresh_until
