@@ -1,0 +1,1 @@
+"""The asyncio client. Import its classes from `atx`."""

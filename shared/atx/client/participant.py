@@ -1,0 +1,64 @@
+"""An account that sends as well as listens."""
+
+import asyncio
+import secrets
+from collections.abc import Iterable, Mapping
+from decimal import Decimal
+from itertools import count
+
+from atx.client.observer import Observer
+from atx.client.sender import Sender
+from atx.errors import Refused
+from atx.messages import Receipt, Refusal
+
+Price = Decimal | str | int
+"""Never a float: 0.1 is not a price that a float can hold."""
+
+
+class Participant(Observer):
+    _sender: Sender | None = None
+
+    def submit(self, message: Mapping[str, object]) -> asyncio.Future[Receipt]:
+        """Queue one object of the contract, behind all that were queued before it.
+
+        It is sent again for as long as the venue is unavailable, which its id makes safe. The
+        future gives its receipt, or raises NoAnswer if it is unknown whether it was stored.
+        """
+        if self._sender is None:
+            self._sender = Sender(self._asker.connection, self._subject(), self._timeout_s)
+        return self._sender.submit(message)
+
+    async def send(self, message: Mapping[str, object]) -> None:
+        """Return once the object is stored for good. Raises Refused."""
+        receipt = await self.submit(message)
+        if isinstance(receipt, Refusal):
+            raise Refused(receipt.reason, receipt.text)
+
+    async def send_many(self, messages: Iterable[Mapping[str, object]]) -> list[Receipt]:
+        """A receipt for each, refusals included."""
+        return await asyncio.gather(*[self.submit(message) for message in messages])
+
+    async def close(self) -> None:
+        if self._sender is not None:
+            await self._sender.close()
+        await super().close()
+
+    def new_id(self) -> str:
+        """One that no other connection will choose."""
+        return f"{self._id_prefix}-{next(self._id_numbers)}"
+
+    async def _start(self) -> None:
+        self._subject()
+        self._id_prefix, self._id_numbers = secrets.token_hex(5), count(1)
+
+    def _subject(self) -> str:
+        """Where this account sends. Raises AtxError if it is the wrong kind of account."""
+        raise NotImplementedError
+
+    async def _send(self, type: str, **fields: object) -> None:
+        await self.send({"type": type} | {k: v for k, v in fields.items() if v is not None})
+
+    async def _request(self, type: str, id: str | None, **fields: object) -> str:
+        id = self.new_id() if id is None else id
+        await self._send(type, id=id, **fields)
+        return id
