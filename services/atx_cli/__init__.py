@@ -1,0 +1,1 @@
+"""The `atx` command: the only place that knows every service."""

@@ -1,0 +1,3 @@
+from atx_cli.app import main
+
+main()

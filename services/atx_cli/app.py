@@ -1,0 +1,93 @@
+"""The list of commands, and how each of them fails."""
+
+import os
+import sys
+from importlib.metadata import version
+from typing import Any
+
+from cyclopts import App, Group, Parameter
+
+from atx.errors import AtxError
+from atx_cli.failures import causes
+
+# Each command is `module:function` under `atx_cli.commands`, and is named after its function.
+COMMANDS = {
+    "Run a venue": ["demo:demo", "up:init", "up:up", "secrets:credentials"],
+    "Trade": [
+        "trading:intent",
+        "trading:order",
+        "trading:replace",
+        "trading:cancel",
+        "trading:intents",
+        "trading:explain",
+        "watching:reports",
+        "watching:tape",
+        "secrets:unseal",
+    ],
+    "Operate": [
+        "operating:session",
+        "operating:halt",
+        "operating:resume",
+        "operating:kill",
+        "operating:release",
+        "operating:quote",
+    ],
+    "Look back": [
+        "history:trades",
+        "history:summary",
+        "history:audit",
+        "records:export",
+        "records:verify",
+        "records:archive",
+    ],
+    "Study": ["study:import_", "study:simulate", "replay:replay", "study:report"],
+}
+SERVICES = [
+    "serve:intake",
+    "serve:quotes",
+    "serve:matcher",
+    "serve:validator",
+    "serve:book",
+    "serve:dissemination",
+    "serve_gateway:gateway",
+    "serve_console:console",
+]
+
+
+def build() -> App:
+    app = App(
+        name="atx",
+        help="ATX, an open dark matching venue.",
+        version=lambda: version("atx-venue"),
+        default_parameter=Parameter(negative=()),
+    )
+    groups = {title: Group.create_ordered(title) for title in COMMANDS}
+    serve = App(name="serve", help="Run one service against an existing NATS.")
+    serve.group = groups["Run a venue"]
+    app.command(serve)
+    for title, commands in COMMANDS.items():
+        for command in commands:
+            _add(app, command, group=groups[title])
+    for service in SERVICES:
+        _add(serve, service)
+    return app
+
+
+def _add(app: App, command: str, **options: Any) -> None:
+    name = command.partition(":")[2].strip("_").replace("_", "-")
+    app.command(f"atx_cli.commands.{command}", name=name, **options)
+
+
+def main() -> None:
+    try:
+        build()()
+    except KeyboardInterrupt:
+        sys.exit(130)
+    except Exception as error:
+        failures = list(causes(error))
+        if all(isinstance(failure, BrokenPipeError) for failure in failures):  # as in `| head`
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            sys.exit(141)
+        if not all(isinstance(failure, AtxError) for failure in failures):
+            raise
+        sys.exit(f"atx: {failures[0]}")

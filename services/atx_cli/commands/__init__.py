@@ -1,0 +1,1 @@
+"""The commands. `atx_cli.app` lists them, and loads only the one that is run."""

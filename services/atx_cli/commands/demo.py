@@ -1,0 +1,92 @@
+"""`atx demo`."""
+
+import asyncio
+import logging
+import shlex
+import shutil
+import sys
+from contextlib import AsyncExitStack, suppress
+from importlib.resources import files
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from rich.live import Live
+
+from atx import Observer, subjects
+from atx.errors import AtxError
+from atx_cli.demo.board import Board
+from atx_cli.demo.traffic import Traffic
+from atx_cli.hosting.host import Host, Plan
+from atx_cli.hosting.stopping import run_until_stopped
+from atx_cli.services import service_names
+
+
+def demo(*, seconds: float | None = None, seed: int = 1) -> None:
+    """Run a whole venue with simulated markets and subscribers, from nothing.
+
+    Parameters
+    ----------
+    seconds
+        Stop after trading for this long; by default, at Ctrl-C.
+    seed
+        Chooses the simulated traffic.
+    """
+    if seconds is not None and not 0 <= seconds < float("inf"):
+        raise AtxError("--seconds must be 0 or more")
+    logging.basicConfig(level=logging.WARNING, format="%(message)s")
+    with TemporaryDirectory(prefix="atx-demo-") as folder:
+        venue_file = Path(folder, "venue.toml")
+        venue_file.write_bytes(files("atx_cli.demo").joinpath("venue.toml").read_bytes())
+        run_until_stopped(_run(Host(Plan(venue_file, Path(folder))), seconds, seed))
+
+
+async def _run(host: Host, seconds: float | None, seed: int) -> None:
+    print("Starting NATS and the services...", flush=True)
+    board = Board([listing.symbol for listing in host.venue.symbols])
+    is_live = sys.stdout.isatty()
+    async with host.running(), AsyncExitStack() as stack:
+        print(_welcome(host), flush=True)
+        public = await stack.enter_async_context(Observer(host.folder.url(subjects.PUBLIC)))
+        quotes = await stack.enter_async_context(public.cbbo())
+        trades = await stack.enter_async_context(public.trades())
+        if is_live:
+            stack.enter_context(Live(board, refresh_per_second=4))
+        else:
+            stack.callback(lambda: print(board.totals(), flush=True))
+
+        async def follow_quotes() -> None:
+            async for cbbo in quotes:
+                board.quotes[cbbo.symbol] = cbbo
+
+        async def follow_trades() -> None:
+            async for trade in trades:
+                line = board.record(trade)
+                if not is_live:
+                    print(line, flush=True)
+
+        with suppress(TimeoutError):
+            async with asyncio.timeout(seconds), asyncio.TaskGroup() as tasks:
+                tasks.create_task(follow_quotes())
+                tasks.create_task(follow_trades())
+                tasks.create_task(Traffic(host.venue, host.folder.url, seed).run())
+
+
+def _welcome(host: Host) -> str:
+    atx = _own_command()
+    return f"""\
+ATX is ready: {", ".join(service_names(host.venue))}, over NATS.
+
+To join in, from a second terminal:
+
+    export ATX_URL={host.folder.url("YOU.me", every_node=False)}
+    {atx} intent buy 5000 RY --limit 50.50
+    {atx} reports
+
+Other accounts: {atx} credentials operator --data {shlex.quote(str(host.folder.path))}
+"""
+
+
+def _own_command() -> str:
+    """As the second terminal can run it, which may not have this environment on its path."""
+    script = Path(sys.executable).with_name("atx")
+    return "atx" if shutil.which("atx") or not script.exists() else shlex.quote(str(script))

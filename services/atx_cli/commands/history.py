@@ -1,0 +1,70 @@
+"""Commands that look back: the public history, and the regulator's audit trail."""
+
+import datetime
+from operator import itemgetter
+from typing import Any
+
+from atx import Observer, subjects
+from atx.audit import AUDIT_COLUMNS, flat
+from atx.times import date_of, now
+from atx_cli.showing import Format, show_rows
+from atx_cli.sign_in import ANYONE, SignIn
+
+TRADE_COLUMNS = "at symbol seq trade_id venue quantity price buyer seller sets_last_sale"
+SUMMARY_COLUMNS = "date symbol trades volume value open high low last vwap atx_volume"
+
+
+async def trades(
+    symbol: str,
+    /,
+    *,
+    date: datetime.date | None = None,
+    format: Format = "table",
+    sign_in: SignIn = ANYONE,
+) -> None:
+    """List a symbol's public trades on a day; by default, today."""
+    query = {"type": "trades", "symbol": symbol, "date": date or date_of(now())}
+    show_rows(TRADE_COLUMNS.split(), await _ask(sign_in, subjects.PUBLIC, query), format)
+
+
+async def summary(
+    symbol: str | None = None,
+    /,
+    *,
+    date: datetime.date | None = None,
+    format: Format = "table",
+    sign_in: SignIn = ANYONE,
+) -> None:
+    """Summarize a day's public trades in each symbol; by default, today's."""
+    rows = await _ask(sign_in, subjects.PUBLIC, {"type": "summary", "symbol": symbol, "date": date})
+    show_rows(SUMMARY_COLUMNS.split(), sorted(rows, key=itemgetter("symbol")), format)
+
+
+async def audit(
+    *,
+    date: datetime.date | None = None,
+    subscriber: str | None = None,
+    user: str | None = None,
+    symbol: str | None = None,
+    id: str | None = None,
+    format: Format = "table",
+    sign_in: SignIn = ANYONE,
+) -> None:
+    """Show the regulator's audit trail of a day; by default, today's.
+
+    Parameters
+    ----------
+    id
+        A request's id, or a trade's.
+    """
+    filters = {"subscriber": subscriber, "user": user, "symbol": symbol, "target": id}
+    records = await _ask(sign_in, subjects.REGULATOR, {"type": "audit", "date": date, **filters})
+    records.sort(key=lambda record: datetime.datetime.fromisoformat(record["at"]))
+    rows = records if format == "json" else [flat(record) for record in records]
+    used = [c for c in AUDIT_COLUMNS if format != "table" or any(row.get(c) for row in rows)]
+    show_rows(used or AUDIT_COLUMNS[:2], rows, format)
+
+
+async def _ask(sign_in: SignIn, usual_account: str, query: dict[str, Any]) -> list[dict[str, Any]]:
+    async with sign_in.client(Observer, usual_account) as observer:
+        return [item async for item in observer.query_all(query)]

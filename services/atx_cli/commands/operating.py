@@ -1,0 +1,91 @@
+"""The operator's commands, and a quote by hand."""
+
+from typing import Literal
+
+from atx import Client, MarketFeed, Observer, Operator, subjects
+from atx.errors import AtxError
+from atx.terms import SessionState, subscriber_of
+from atx_cli.sign_in import ANYONE, SignIn
+
+
+async def session(state: SessionState, /, *, sign_in: SignIn = ANYONE) -> None:
+    """Change the session."""
+    async with sign_in.client(Operator, subjects.OPERATOR) as operator:
+        await operator.session(state)
+    print(f"The session is {state}.")
+
+
+async def halt(
+    symbol: str,
+    /,
+    *,
+    state: Literal["halted", "delayed", "frozen", "inhibited"] = "halted",
+    sign_in: SignIn = ANYONE,
+) -> None:
+    """Stop matching in a symbol."""
+    async with sign_in.client(Operator, subjects.OPERATOR) as operator:
+        await operator.status(symbol, state)
+    print(f"{symbol.upper()} is {state}.")
+
+
+async def resume(symbol: str, /, *, sign_in: SignIn = ANYONE) -> None:
+    """Let a halted symbol trade again."""
+    async with sign_in.client(Operator, subjects.OPERATOR) as operator:
+        await operator.status(symbol, "trading")
+    print(f"{symbol.upper()} is trading.")
+
+
+async def kill(party: str, /, *, sign_in: SignIn = ANYONE) -> None:
+    """Cancel everything of a party, and refuse its entry until it is released.
+
+    Parameters
+    ----------
+    party
+        SUBSCRIBER, SUBSCRIBER.USER, or for the operator, * for everybody.
+    """
+    await _switch("kill", party, sign_in)
+    print(f"The kill switch is on for {party}.")
+
+
+async def release(party: str, /, *, sign_in: SignIn = ANYONE) -> None:
+    """Release a kill switch.
+
+    Parameters
+    ----------
+    party
+        As it was given to `atx kill`.
+    """
+    await _switch("release", party, sign_in)
+    print(f"The kill switch is off for {party}.")
+
+
+async def _switch(type: str, party: str, sign_in: SignIn) -> None:
+    subscriber, _, user = party.partition(".")
+    named = {"user": user} if user else {}
+    async with sign_in.client(Observer, subjects.OPERATOR) as anyone:
+        account = anyone.account
+    if account == subjects.OPERATOR:
+        async with sign_in.client(Operator, account) as operator:
+            await operator.send(
+                {"type": type} | ({} if party == "*" else {"subscriber": subscriber}) | named
+            )
+    elif subscriber == subscriber_of(account):
+        async with sign_in.client(Client) as administrator:
+            await administrator.send({"type": type, "id": administrator.new_id(), **named})
+    else:
+        raise AtxError(f"{account} has no kill switch for {party}")
+
+
+async def quote(
+    symbol: str, bid: str, offer: str, /, *, size: int = 1_000, sign_in: SignIn = ANYONE
+) -> None:
+    """Send one quote as a market's feed: atx quote RY 50.00 50.04 --as market.CHIC.
+
+    Parameters
+    ----------
+    size
+        The shares on each side.
+    """
+    async with sign_in.client(MarketFeed) as feed:
+        await feed.quote(symbol, [(bid, size)], [(offer, size)])
+    print(f"{feed.account} shows {symbol.upper()} at {bid} to {offer}.")

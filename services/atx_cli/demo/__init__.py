@@ -1,0 +1,1 @@
+"""The demo: simulated markets and subscribers, and a view of them."""

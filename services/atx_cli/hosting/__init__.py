@@ -1,0 +1,1 @@
+"""Hosting a venue: its data folder, its NATS server and its processes."""

@@ -1,0 +1,65 @@
+"""The venue's secrets: each account's password, and each off-market recipient's key."""
+
+import secrets
+
+from msgspec import Struct
+
+from atx import sealing, subjects
+from atx.errors import AtxError, quoted
+from atx.faults import hint
+from atx.venue import Venue
+
+FORMAT_VERSION = 1
+DEPLOYER = subjects.service_account("deploy")
+SERVICES = ("intake", "quotes", "matcher", "validator", "book", "dissemination", "gateway")
+
+
+def accounts_of(venue: Venue) -> list[str]:
+    markets = [subjects.MARKET_ACCOUNT + market for market in venue.venue.markets]
+    services = [subjects.service_account(service) for service in SERVICES]
+    return [*venue.users(), *markets, *subjects.VENUE_ACCOUNTS, *services, DEPLOYER]
+
+
+def new_password() -> str:
+    return secrets.token_hex(20)
+
+
+class Credentials(Struct):
+    version: int = FORMAT_VERSION
+    passwords: dict[str, str | None] = {}
+    """None for an account that is revoked."""
+    private_keys: dict[str, str] = {}
+    """Never dropped, so that an old report still opens."""
+    cluster_password: str = ""
+
+    def provide_for(self, venue: Venue) -> None:
+        """An account that has left loses its password, and gets a new one if it comes back."""
+        self.passwords = {a: self.passwords.get(a, new_password()) for a in accounts_of(venue)}
+        for recipient in (
+            subjects.EXCHANGE,
+            subjects.REGULATOR,
+            *(s.id for s in venue.subscribers),
+        ):
+            self.private_keys.setdefault(recipient, sealing.new_key())
+        self.cluster_password = self.cluster_password or new_password()
+
+    def public_keys(self) -> dict[str, str]:
+        return {name: sealing.public_key(key) for name, key in self.private_keys.items()}
+
+    def check_account(self, account: str) -> None:
+        if account not in self.passwords:
+            named = [name for name in self.passwords if "~" not in name]
+            others = hint(account, named) or f"; there are {', '.join(named[:20])}"
+            raise AtxError(f"this venue has no account {quoted(account)}{others}")
+
+    def password(self, account: str) -> str:
+        self.check_account(account)
+        if (password := self.passwords[account]) is None:
+            raise AtxError(f"{account} is revoked; `atx credentials --rotate` restores it")
+        return password
+
+    def private_key(self, recipient: str) -> str:
+        if recipient not in self.private_keys:
+            known = ", ".join(list(self.private_keys)[:20])
+            raise AtxError(f"{quoted(recipient)} has no key; the recipients are {known}")
+        return self.private_keys[recipient]

@@ -1,0 +1,81 @@
+"""Puts a venue file in force on a NATS server, or says why it cannot be."""
+
+import asyncio
+from functools import partial
+from typing import Any
+
+from atx.errors import AtxError, NoAnswer
+from atx.runtime.bus import RETRY_S, NotStored, persistently
+from atx.runtime.deployment import Deployment, load_deployment, store_deployment
+from atx.runtime.lease import lease_subject
+from atx.runtime.nats_bus import NatsBus
+from atx.runtime.streams import stream_configs
+from atx.venue import Venue, parse_venue
+from atx_cli.services import lease_names
+
+
+def check_change(old: Venue | None, new: Venue) -> None:
+    """These say where the data is and who holds the orders, so a venue keeps them for life."""
+
+    def fixed(venue: Venue) -> dict[str, object]:
+        general = venue.venue
+        return {
+            "venue.shards": general.shards,
+            "venue.intake_partitions": general.intake_partitions,
+            "venue.exchange": general.exchange,
+            "venue.book": general.book,
+            "storage.nodes": venue.storage.nodes,
+        }
+
+    for key, before in fixed(old or new).items():
+        if (after := fixed(new)[key]) != before:
+            raise AtxError(
+                f"`{key}` cannot change from {before} to {after} in a venue that holds data. "
+                f"Set it back to {before}; or close this venue, have its intents cancelled, and "
+                "start the new file on a new data folder. Copy credentials.json there first to "
+                "keep the passwords and keys."
+            )
+
+
+async def deploy(
+    bus: NatsBus, venue_text: str, public_keys: dict[str, str], after_outage: bool = False
+) -> Deployment:
+    venue = parse_venue(venue_text)
+    store, *others = stream_configs(venue)
+    await persistently(partial(_ensure_stream, bus, store, update=False))
+    old = await load_deployment(bus)
+    check_change(old.venue if old else None, venue)
+    for config in others:
+        await persistently(partial(_ensure_stream, bus, config, update="max_age" in config))
+    old = old or Deployment(0, "", {})
+    if (old.venue_text, old.public_keys) == (venue_text, public_keys) and not after_outage:
+        return old
+    new = Deployment(old.revision + 1, venue_text, public_keys, old.outages + after_outage)
+    await store_deployment(bus, new)
+    return new
+
+
+async def until_serving(bus: NatsBus, venue: Venue) -> None:
+    for name in lease_names(venue):
+        while not await _is_held(bus, name):
+            await asyncio.sleep(RETRY_S)
+
+
+async def _is_held(bus: NatsBus, name: str) -> bool:
+    try:
+        await bus.request(lease_subject(name), b"", timeout_s=1)
+    except NoAnswer:
+        return False
+    return True
+
+
+async def _ensure_stream(bus: NatsBus, config: dict[str, Any], update: bool) -> None:
+    try:
+        existing = (await bus.api(f"STREAM.INFO.{config['name']}"))["config"]
+    except NotStored as error:
+        if "not found" not in str(error):
+            raise
+        await bus.api(f"STREAM.CREATE.{config['name']}", config, timeout_s=5)
+    else:
+        if update and existing != existing | config:
+            await bus.api(f"STREAM.UPDATE.{config['name']}", existing | config, timeout_s=5)

@@ -1,0 +1,125 @@
+"""A venue's data folder. Nothing in it can be read by another user of the machine."""
+
+import fcntl
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TypeVar
+
+import msgspec
+from msgspec import Struct
+
+from atx.errors import FileError
+from atx.venue import Venue, load_venue
+from atx_cli.hosting import credentials
+from atx_cli.hosting.credentials import Credentials
+
+Stored = TypeVar("Stored")
+
+
+class Address(Struct):
+    """Where the venue's NATS servers listen, or last did."""
+
+    host: str = "127.0.0.1"
+    ports: list[int] = []
+    cluster_ports: list[int] = []
+    version: int = 1
+
+
+class DataFolder:
+    def __init__(self, path: Path) -> None:
+        self.path = path.absolute()
+        self.credentials_file = self.path / "credentials.json"
+        self.venue_file = self.path / "deployed.toml"
+        """A copy of the venue file that is in force."""
+        self._address_file = self.path / "address.json"
+
+    def create(self) -> None:
+        try:
+            self.path.mkdir(mode=0o700, parents=True, exist_ok=True)
+        except OSError as error:
+            raise FileError(f"{self.path} cannot be the data folder: {error.strerror}") from None
+
+    @contextmanager
+    def hosting(self) -> Iterator[int]:
+        """Hold the folder for one `atx up`. A child that is given the descriptor holds it too."""
+        with self._locked("up.lock", wait=False) as descriptor:
+            yield descriptor
+
+    def venue(self) -> Venue | None:
+        return load_venue(self.venue_file) if self.venue_file.exists() else None
+
+    def credentials(self) -> Credentials:
+        stored = self._read(self.credentials_file, Credentials)
+        if stored is None:
+            raise FileError(f"{self.path} holds no venue; `atx up --data` makes one")
+        if stored.version > credentials.FORMAT_VERSION:
+            raise FileError(f"{self.credentials_file} is in format {stored.version}; upgrade ATX")
+        return stored
+
+    @contextmanager
+    def changing_credentials(self) -> Iterator[Credentials]:
+        with self._locked("credentials.lock", wait=True):
+            exists = self.credentials_file.exists()
+            stored = self.credentials() if exists else Credentials()
+            before = msgspec.json.encode(stored)
+            yield stored
+            if (after := msgspec.json.encode(stored)) != before:
+                self.write(self.credentials_file, msgspec.json.format(after))
+
+    def address(self) -> Address:
+        return self._read(self._address_file, Address) or Address()
+
+    def save_address(self, address: Address) -> None:
+        self.write(self._address_file, msgspec.json.encode(address))
+
+    def url(self, account: str, every_node: bool = True) -> str:
+        password, address = self.credentials().password(account), self.address()
+        if not address.ports:
+            raise FileError(f"the venue in {self.path} has no address yet; start it with `atx up`")
+        host = "127.0.0.1" if address.host == "0.0.0.0" else address.host
+        ports = address.ports if every_node else address.ports[:1]
+        return ",".join(f"nats://{account}:{password}@{host}:{port}" for port in ports)
+
+    def write(self, path: Path, data: bytes) -> None:
+        """Privately, and so that a crash leaves the old file or the new one."""
+        draft = path.with_name(f"{path.name}.new")
+        try:
+            path.parent.mkdir(mode=0o700, exist_ok=True)
+            with open(draft, "wb", opener=_private) as file:
+                file.write(data)
+                file.flush()
+                os.fsync(file.fileno())
+            draft.replace(path)
+        except OSError as error:
+            raise FileError(f"cannot write {path}: {error.strerror}") from None
+
+    def _read(self, path: Path, kind: type[Stored]) -> Stored | None:
+        try:
+            return msgspec.json.decode(path.read_bytes(), type=kind)
+        except FileNotFoundError:
+            return None
+        except OSError as error:
+            raise FileError(f"cannot read {path}: {error.strerror}") from None
+        except msgspec.DecodeError as error:
+            raise FileError(f"{path} is damaged: {error}") from None
+
+    @contextmanager
+    def _locked(self, name: str, wait: bool) -> Iterator[int]:
+        try:
+            descriptor = _private(str(self.path / name), os.O_RDWR | os.O_CREAT)
+        except OSError as error:
+            raise FileError(f"cannot use {self.path}: {error.strerror}") from None
+        try:
+            try:
+                fcntl.flock(descriptor, fcntl.LOCK_EX | (0 if wait else fcntl.LOCK_NB))
+            except BlockingIOError:
+                raise FileError(f"{self.path} is in use by another `atx up`") from None
+            yield descriptor
+        finally:
+            os.close(descriptor)
+
+
+def _private(path: str, flags: int) -> int:
+    return os.open(path, flags, 0o600)

@@ -1,0 +1,227 @@
+"""A whole venue on this machine: NATS and every service, each in a process of its own."""
+
+import asyncio
+import json
+import logging
+import re
+import shutil
+import signal
+import sys
+from collections.abc import AsyncIterator, Coroutine
+from contextlib import AsyncExitStack, asynccontextmanager, suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TypeVar
+
+from atx.connection import Connection
+from atx.errors import AtxError, ConnectionFailed
+from atx.runtime.bus import RETRY_S
+from atx.runtime.deployment import Deployment, is_in_force
+from atx.runtime.nats_bus import NatsBus
+from atx.venue import Venue, parse_venue, read_venue_text
+from atx_cli.hosting import nats_server
+from atx_cli.hosting.children import Child
+from atx_cli.hosting.credentials import DEPLOYER
+from atx_cli.hosting.deploying import check_change, deploy, until_serving
+from atx_cli.hosting.folder import DataFolder
+from atx_cli.services import service_names
+
+WATCH_S = 0.25
+DEATHS_AT_START = 4
+CHANGE_S = 20
+ROOM_TO_RESUME_BYTES = 8 << 20
+
+Value = TypeVar("Value")
+log = logging.getLogger(__name__)
+
+_NATS_TROUBLE = re.compile(r"\[(ERR|FTL)\] (?!.*(Violation|uthentication|route|Route))(.*)")
+_DISK_FULL = re.compile("no space left|out of .*resources|Critical write error", re.IGNORECASE)
+
+
+@dataclass
+class Plan:
+    venue_file: Path
+    data: Path
+    host: str = "127.0.0.1"
+    port: int | None = None
+    ports: dict[str, int] = field(default_factory=dict)
+    """Those of `web`, `fix` and `stamp` that are wanted; 0 is any free port."""
+    standby: bool = False
+
+
+class Host:
+    def __init__(self, plan: Plan) -> None:
+        self.plan, self.folder = plan, DataFolder(plan.data)
+        self.ports: dict[str, int] = {}
+        self._text = read_venue_text(plan.venue_file)
+        self.venue: Venue = parse_venue(self._text, str(plan.venue_file))
+        self._servers: list[Child] = []
+        self._children: list[Child] = []
+        self._out_of_space: set[Child] = set()
+
+    @asynccontextmanager
+    async def running(self) -> AsyncIterator["Host"]:
+        """Requests are served inside it, and no process is left after it."""
+        self.folder.create()
+        async with AsyncExitStack() as stack:
+            lock = stack.enter_context(self.folder.hosting())
+            self._prepare()
+            stack.push_async_callback(self._stop)
+            for file in self._nodes.files:
+                command = [nats_server.executable(), "--config", str(file)]
+                self._servers.append(Child(f"NATS {file.stem}", command, self._hear_nats, [lock]))
+            await self._unless_failing(self._start())
+            watching = asyncio.create_task(self._watch())
+            stack.callback(watching.cancel)
+            yield self
+
+    def _prepare(self) -> None:
+        plan, folder = self.plan, self.folder
+        check_change(folder.venue(), self.venue)
+        for name, port in plan.ports.items():
+            self.ports[name] = nats_server.named_port(plan.host, port, f"--{name}-port")
+        nodes = self.venue.storage.nodes
+        address = nats_server.choose_address(folder.address(), nodes, plan.host, plan.port)
+        folder.save_address(address)
+        self._nodes = nats_server.Nodes(folder, address)
+        self._seen = self._modified()
+        self._provide_for(self.venue)
+        self._nodes.configure(self.venue, self.folder.credentials())
+
+    def _provide_for(self, venue: Venue) -> None:
+        with self.folder.changing_credentials() as credentials:
+            credentials.provide_for(venue)
+
+    async def _start(self) -> None:
+        async with self._deployer() as bus:
+            await self._deploy(bus, self._text, after_outage=True)
+            for service in service_names(self.venue) * (2 if self.plan.standby else 1):
+                self._serve(service)
+            await until_serving(bus, self.venue)
+        gateways = [
+            f"--{name}-port={self.ports[name]}" for name in ("fix", "stamp") if name in self.ports
+        ]
+        if gateways:
+            self._serve("gateway", f"--host={self.plan.host}", *gateways)
+        if "web" in self.ports:
+            self._serve("console", f"--host={self.plan.host}", f"--web-port={self.ports['web']}")
+        for port in self.ports.values():
+            await _until_listening(self.plan.host, port)
+
+    async def _deploy(self, bus: NatsBus, text: str, after_outage: bool = False) -> Deployment:
+        deployment = await deploy(bus, text, self.folder.credentials().public_keys(), after_outage)
+        self.folder.write(self.folder.venue_file, text.encode())
+        return deployment
+
+    def _serve(self, service: str, *flags: str) -> None:
+        command = [
+            sys.executable,
+            "-m",
+            "atx_cli",
+            "serve",
+            service,
+            "--data",
+            str(self.folder.path),
+        ]
+        self._children.append(Child(service, [*command, *flags], _hear_service))
+
+    @asynccontextmanager
+    async def _deployer(self) -> AsyncIterator[NatsBus]:
+        while True:
+            with suppress(ConnectionFailed):
+                connection = await Connection.open(self.folder.url(DEPLOYER), timeout_s=1)
+                break
+            await asyncio.sleep(RETRY_S)
+        try:
+            yield NatsBus(connection)
+        finally:
+            await connection.close()
+
+    async def _unless_failing(self, work: Coroutine[None, None, Value]) -> Value:
+        task = asyncio.create_task(work)
+        try:
+            while not (await asyncio.wait([task], timeout=WATCH_S))[0]:
+                for child in (*self._servers, *self._children):
+                    if child.deaths >= DEATHS_AT_START:
+                        raise AtxError(f"{child.name} cannot start: {' '.join(child.last_words)}")
+            return task.result()
+        finally:
+            task.cancel()
+            await asyncio.wait([task])
+
+    async def _stop(self) -> None:
+        """Upstream first, so that what was acknowledged is reported too."""
+        for names in (("gateway", "console", "intake"), ("quotes", "matcher", "validator", "book")):
+            await asyncio.gather(*(child.stop() for child in self._children if child.name in names))
+        for children in (self._children, self._servers):
+            await asyncio.gather(*(child.stop() for child in children))
+
+    def _modified(self) -> list[int]:
+        files = (self.plan.venue_file, self.folder.credentials_file)
+        return [file.stat().st_mtime_ns if file.exists() else 0 for file in files]
+
+    async def _watch(self) -> None:
+        while True:
+            before = self._modified()
+            await asyncio.sleep(WATCH_S)
+            if self._seen != before == self._modified():  # and an editor has finished saving
+                self._seen = before
+                await self._take_up_changes()
+            if (
+                self._out_of_space
+                and shutil.disk_usage(self.folder.path).free > ROOM_TO_RESUME_BYTES
+            ):
+                log.warning("there is disk space again; restarting NATS to use it")
+                self._out_of_space.pop().send_signal(signal.SIGKILL)
+
+    async def _take_up_changes(self) -> None:
+        try:
+            await self._take_up_venue_file()
+        except (AtxError, TimeoutError) as error:
+            log.error("the venue file's change is not in force: %s", str(error) or "it timed out")
+        try:
+            self._nodes.configure(self.venue, self.folder.credentials())
+        except AtxError as error:
+            log.error("the accounts are unchanged: %s", error)
+        for server in self._servers:
+            server.send_signal(signal.SIGHUP)
+
+    async def _take_up_venue_file(self) -> None:
+        if (text := read_venue_text(self.plan.venue_file)) == self._text:
+            return
+        venue = parse_venue(text, str(self.plan.venue_file))
+        check_change(self.venue, venue)
+        if venue.storage.fsync != self.venue.storage.fsync:
+            raise AtxError("`storage.fsync` changes only with a restart of `atx up`")
+        self._provide_for(venue)
+        async with asyncio.timeout(CHANGE_S), self._deployer() as bus:
+            deployment = await self._deploy(bus, text)
+            self._text, self.venue = text, venue
+            while not await is_in_force(bus, deployment):
+                await asyncio.sleep(RETRY_S)
+        log.warning("the changed venue file is in force")
+
+    def _hear_nats(self, server: Child, line: str) -> None:
+        if _DISK_FULL.search(line):
+            self._out_of_space.add(server)
+        if trouble := _NATS_TROUBLE.search(line):
+            log.error("%s: %s", server.name, trouble[3])
+
+
+def _hear_service(service: Child, line: str) -> None:
+    try:
+        logged = json.loads(line)
+        level = logging.getLevelNamesMapping()[logged["level"].upper()]
+        line = "\n".join(filter(None, (logged["text"], logged.get("traceback"))))
+    except (ValueError, TypeError, KeyError):
+        level = logging.ERROR
+    log.log(level, "%s: %s", service.name, line)
+
+
+async def _until_listening(host: str, port: int) -> None:
+    while True:
+        with suppress(OSError):
+            _, writer = await asyncio.open_connection(host, port)
+            writer.close()
+            return
+        await asyncio.sleep(RETRY_S)

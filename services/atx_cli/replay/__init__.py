@@ -1,0 +1,1 @@
+"""The whole venue in one process, on a scenario's clock."""

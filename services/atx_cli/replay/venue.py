@@ -1,0 +1,138 @@
+"""Runs the services' own logic with a queue in place of NATS."""
+
+from collections import deque
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from msgspec import structs
+
+from atx import subjects
+from atx.errors import AtxError, quoted
+from atx.gate import EVERY_SHARD, Admission, Gate, Placed
+from atx.journal import batch
+from atx.journal.controls import Tick
+from atx.journal.entry import Entry
+from atx.journal.matches import Match
+from atx.logic import Logic
+from atx.venue import Venue
+from atx_cli.services import logic_types
+from atx_dissemination import AUDIT, Disseminator, Feed, audit_record
+from atx_intake import Control, Intake
+from atx_quotes import Feeds, refuse_unlisted
+
+Publish = Callable[[str, Any], None]
+"""Takes a subject and one message. An off-market report is not sealed yet."""
+
+
+class _Forgetful(Disseminator):
+    """Keeps no history, since nobody can ask for it; the audit trail goes out as it is made."""
+
+    audits = False
+
+    def keep(self, feed: Feed, message: Any) -> None:
+        feed.count += 1
+        if self.audits and feed is self.audit and (record := audit_record(message, self.shard)):
+            self.results.append((AUDIT, record))
+
+
+class InProcessShard:
+    def __init__(self, number: int, venue: Venue, audit: bool) -> None:
+        self.disseminator = _Forgetful(number)
+        self.disseminator.audits = audit
+        kinds = [kind for kind in logic_types(venue) if kind is not Disseminator]
+        self.writers: dict[str, Logic[Entry]] = {kind.name: kind(number) for kind in kinds}
+        self.readers = {
+            writer: [logic for logic in self.writers.values() if writer in logic.reads]
+            for writer in (batch.CLOCK, batch.CONTROL, batch.INTAKE, batch.FEEDS, *self.writers)
+        }
+
+
+class InProcessVenue:
+    def __init__(
+        self, venue: Venue, publish: Publish, validation_delay: int = 0, audit: bool = False
+    ) -> None:
+        self.shards = [InProcessShard(n, venue, audit) for n in range(venue.venue.shards)]
+        self._venue, self._publish, self._delay = venue, publish, validation_delay
+        self._control, self._feeds = Control(), Feeds(resolution=0)
+        self._gates: list[Gate] = [Intake(n) for n in range(venue.venue.intake_partitions)]
+        self._logics = [logic for shard in self.shards for logic in shard.writers.values()]
+        self._unjudged: deque[tuple[InProcessShard, Match]] = deque()
+        self._now = 0
+
+    def send(self, at: int, subject: str, body: bytes) -> Admission:
+        """Work one message through completely, after all that was due by its time."""
+        self.advance(at)
+        if subject.startswith(subjects.MARKET):
+            gates: list[Gate] = [self._feeds]
+        else:
+            gates = [self._control] if subject == subjects.CONTROL else self._gates
+        for gate in gates:
+            if (admission := gate.take(at, subject, body)) is not None:
+                writer = gate.writer.partition(".")[0]
+                self._store(writer, ((shard, entry) for shard, entry, _ in admission.entries))
+                if gate is self._feeds:
+                    self._check_listings(admission)
+                return admission
+        raise AtxError(f"no account of this venue may publish on {quoted(subject)}")
+
+    def advance(self, at: int) -> None:
+        if at == self._now:
+            return
+        if not self._now:
+            self._now = at
+            for gate in (self._control, self._feeds, *self._gates):
+                self._store(batch.CONTROL, gate.configure(at, self._venue, after_outage=False))
+        self._store(batch.CONTROL, self._control.advance(at))
+        while True:
+            due_at = min([logic.due_at for logic in self._logics])
+            if self._unjudged and self._unjudged[0][1].at < min(due_at, at + 1):
+                self._judge_next()
+            elif due_at <= at:
+                self._tick(max(due_at, self._now))
+            else:
+                break
+        if self._venue.venue.quote_timeout:
+            self._tick(at)  # the quote service vouches for its quotes on the clock's beat
+        self._now = at
+
+    def finish(self) -> None:
+        """Judge the matches that are still pending."""
+        while self._unjudged:
+            self.advance(self._unjudged[-1][1].at)
+
+    def _tick(self, at: int) -> None:
+        self._now = at
+        self._store(batch.CLOCK, [(EVERY_SHARD, Tick(at))])
+
+    def _judge_next(self) -> None:
+        shard, match = self._unjudged.popleft()
+        self._append(shard, batch.VALIDATOR, shard.writers[batch.VALIDATOR].apply([match]))
+
+    def _store(self, writer: str, placed: Iterable[Placed]) -> None:
+        by_shard: dict[int, list[Entry]] = {}
+        for shard, entry in placed:
+            for number in range(len(self.shards)) if shard == EVERY_SHARD else (shard,):
+                by_shard.setdefault(number, []).append(entry)
+        for number, entries in by_shard.items():
+            self._append(self.shards[number], writer, entries)
+
+    def _append(self, shard: InProcessShard, writer: str, entries: list[Entry]) -> None:
+        journal = deque([(writer, entries)])
+        while journal:
+            writer, entries = journal.popleft()
+            if writer in Disseminator.reads:
+                for subject, message in shard.disseminator.apply(entries):
+                    self._publish(subject, message)
+            for logic in shard.readers[writer]:
+                if self._delay and writer == batch.MATCHER and logic.name == batch.VALIDATOR:
+                    self._unjudged += [
+                        (shard, structs.replace(entry, at=entry.at + self._delay))
+                        for entry in entries
+                        if isinstance(entry, Match)
+                    ]
+                elif results := logic.apply(entries):
+                    journal.append((logic.name, results))
+
+    def _check_listings(self, admission: Admission) -> None:
+        for shard, entry, place in admission.entries:
+            refuse_unlisted(self.shards[shard].disseminator.known.trading, admission, entry, place)

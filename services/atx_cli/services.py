@@ -1,0 +1,104 @@
+"""Each service of the venue, and the parts that it runs."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import KW_ONLY, dataclass
+from typing import Any
+
+from atx import times
+from atx.errors import AtxError
+from atx.gate import Gate
+from atx.journal import batch
+from atx.logic import Logic
+from atx.runtime.backlog import Backlog
+from atx.runtime.bus import Bus
+from atx.runtime.deployment import DeploymentWatch
+from atx.runtime.edge import Edge
+from atx.runtime.lane import Downstream
+from atx.runtime.status import Part
+from atx.runtime.worker import Worker
+from atx.venue import Venue
+from atx_book import Book
+from atx_dissemination import Disseminator, Publisher, QueryDesk
+from atx_intake import Clock, Control, Intake
+from atx_matcher import Matcher
+from atx_quotes import Consolidator, Effect, Feeds
+from atx_validator import Validator
+
+
+def logic_types(venue: Venue) -> list[type[Logic[Any]]]:
+    """The state machines on each shard, in the order that entries flow through them."""
+    book = [Book] if venue.venue.book == "builtin" else []
+    return [Consolidator, Matcher, Validator, *book, Disseminator]
+
+
+def service_names(venue: Venue) -> list[str]:
+    return [batch.INTAKE, *(logic.name for logic in logic_types(venue))]
+
+
+def lease_names(venue: Venue) -> list[str]:
+    """The venue serves requests when each of these has a holder."""
+    partitions = [f"{batch.INTAKE}.{n}" for n in range(venue.venue.intake_partitions)]
+    shards = range(venue.venue.shards)
+    workers = [f"{logic.name}.{shard}" for logic in logic_types(venue) for shard in shards]
+    return [batch.CONTROL, batch.CLOCK, batch.FEEDS, *partitions, *workers]
+
+
+@dataclass
+class Assembly:
+    """Builds a service's parts, for some of its shards or partitions, or by default for all."""
+
+    bus: Bus
+    deployments: DeploymentWatch
+    instance: str
+    _: KW_ONLY
+    only: Sequence[int] = ()
+    clock: Callable[[], int] = times.now
+
+    def parts(self, service: str) -> list[Part]:
+        if service == batch.INTAKE:
+            return self._intake()
+        if service == batch.QUOTES:
+            return self._quotes()
+        if service == batch.DISSEMINATION:
+            return self._dissemination()
+        [logic] = [logic for logic in (Matcher, Validator, Book) if logic.name == service]
+        if logic not in logic_types(self._venue):
+            raise AtxError("this venue's Book is external, so there is no book service to run")
+        return [*self._workers(logic)]
+
+    @property
+    def _venue(self) -> Venue:
+        return self.deployments.latest.venue
+
+    def _chosen(self, count: int, what: str) -> Sequence[int]:
+        if any(not 0 <= number < count for number in self.only):
+            raise AtxError(f"this venue's {what}s are numbered from 0 to {count - 1}")
+        return self.only or range(count)
+
+    def _workers(
+        self, logic: type[Logic[Any]], outlet: Publisher | None = None
+    ) -> list[Worker[Any]]:
+        shards = self._chosen(self._venue.venue.shards, "shard")
+        return [Worker(self.bus, logic, n, self.instance, outlet, self.clock) for n in shards]
+
+    def _edge(self, gate: Gate, downstream: Callable[[int], Downstream] | None = None) -> Edge:
+        return Edge(self.bus, gate, self.deployments, self.instance, downstream, self.clock)
+
+    def _intake(self) -> list[Part]:
+        watched = [logic.name for logic in logic_types(self._venue) if logic is not Consolidator]
+        partitions = self._chosen(self._venue.venue.intake_partitions, "partition")
+        gates = [
+            self._edge(Intake(partition), lambda shard: Backlog(self.bus, shard, watched))
+            for partition in partitions
+        ]
+        return [*gates, self._edge(Control()), self._edge(Clock())] if 0 in partitions else [*gates]
+
+    def _quotes(self) -> list[Part]:
+        workers = self._workers(Consolidator)
+        return [self._edge(Feeds(), lambda shard: Effect(workers[shard])), *workers]
+
+    def _dissemination(self) -> list[Part]:
+        publisher = Publisher(self.bus, self.deployments)
+        workers = self._workers(Disseminator, publisher)
+        shards = self._venue.venue.shards
+        return [*workers, QueryDesk(self.bus, workers, publisher, shards, self.clock)]

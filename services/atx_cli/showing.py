@@ -1,0 +1,62 @@
+"""Messages and tables, for a person to read."""
+
+import sys
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import datetime
+from typing import Literal
+
+import msgspec
+
+from atx import messages
+from atx.spreadsheet import cell, csv_lines
+from atx.times import TORONTO
+
+Format = Literal["table", "csv", "json"]
+
+
+def clock(at: datetime) -> str:
+    return at.astimezone(TORONTO).strftime("%H:%M:%S.%f")[:-3]
+
+
+def describe_trade(trade: messages.Trade) -> str:
+    return (
+        f"{clock(trade.at)} {trade.symbol} trade {trade.quantity:,} at {trade.price} "
+        f"on {trade.venue}, buyer {trade.buyer} seller {trade.seller}"
+    )
+
+
+def describe_report(report: messages.Report) -> str:
+    match report:
+        case messages.Rejected():
+            detail = f"{report.reason}: {report.text}"
+        case messages.Accepted() | messages.Replaced():
+            price = f"limit {report.limit}" if report.limit else "at market"
+            detail = f"{report.kind} to {report.side} {report.quantity:,}, {price}"
+        case messages.Filled():
+            detail = f"{report.quantity:,} at {report.price} on {report.venue}"
+            detail += f", {report.leaves:,} left"
+        case _:
+            reason = getattr(report, "reason", None)
+            detail = f"{report.quantity:,}" + (f" ({reason})" if reason else "")
+    heading = f"{clock(report.at)} {report.symbol or '-'} {report.id or '-'}"
+    return _printable(f"{heading} {report.type}: {detail}")
+
+
+def show_json(message: object) -> None:
+    print(msgspec.json.encode(message).decode(), flush=True)
+
+
+def show_rows(columns: Sequence[str], rows: Iterable[Mapping[str, object]], format: Format) -> None:
+    if format == "json":
+        print(msgspec.json.format(msgspec.json.encode(list(rows))).decode())
+    elif format == "csv":
+        sys.stdout.writelines(csv_lines(columns, rows))
+    else:
+        table = [columns, *([_printable(cell(row.get(name))) for name in columns] for row in rows)]
+        widths = [max(map(len, column)) for column in zip(*table, strict=True)]
+        for line in table:
+            print("  ".join(map(str.ljust, line, widths)).rstrip())
+
+
+def _printable(text: str) -> str:
+    return text if text.isprintable() else ascii(text)[1:-1]

@@ -1,0 +1,1 @@
+"""Studying ATX: simulated and recorded markets, and reports on what it did with them."""

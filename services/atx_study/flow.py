@@ -1,0 +1,62 @@
+"""A seeded model of dealers' flow: intents that rest a while, and orders that pass by."""
+
+from collections import deque
+from collections.abc import Sequence
+from itertools import count
+from random import Random
+from typing import Any
+
+from atx.prices import HALF_CENT, round_down, ticks_above, ticks_below, to_decimal
+
+INTENT_SHARE = 0.25
+LIVE_INTENTS = 12  # in each symbol; beyond these, the oldest is cancelled
+
+Request = tuple[str, dict[str, Any]]
+"""A user's account, and what it sends."""
+
+
+class Flow:
+    def __init__(self, users: Sequence[str], seed: int) -> None:
+        self._users, self._random = users, Random(seed)
+        self._numbers = count(1)
+        self._intents: dict[str, deque[tuple[str, str]]] = {}
+
+    def request(self, symbol: str, bid: int, offer: int, board_lot: int) -> Request:
+        """One request, of a dealer who sees this CBBO."""
+        live = self._intents.setdefault(symbol, deque())
+        if len(live) > LIVE_INTENTS:
+            user, target = live.popleft()
+            return user, {"type": "cancel", "id": self._id("c"), "symbol": symbol, "target": target}
+        random = self._random
+        user, buying = random.choice(self._users), random.random() < 0.5
+        terms = {
+            "symbol": symbol,
+            "side": "buy" if buying else random.choices(("sell", "short"), (9, 1))[0],
+            "account": random.choices(("CL", "IN"), (4, 1))[0],
+            "anonymous": random.random() < 0.2,
+        }
+        if random.random() >= INTENT_SHARE:
+            quantity = board_lot * random.choice((1, 1, 2, 3, 5, 10))
+            order = {"type": "order", "id": self._id("o"), "quantity": quantity, "duration": "ioc"}
+            return user, order | terms | {"limit": str(to_decimal(offer if buying else bid))}
+        live.append((user, id := self._id("i")))
+        return user, {
+            "type": "intent",
+            "id": id,
+            **terms,
+            **self._conditions(buying, bid, offer, board_lot),
+        }
+
+    def _conditions(self, buying: bool, bid: int, offer: int, board_lot: int) -> dict[str, Any]:
+        random = self._random
+        midpoint, patience = round_down((bid + offer) // 2), random.randint(-2, 4)
+        move = ticks_above if buying == (patience > 0) else ticks_below
+        return {
+            "quantity": board_lot * random.choice((5, 10, 20, 30, 50, 80, 150)),
+            "limit": str(to_decimal(max(move(midpoint, abs(patience)), HALF_CENT))),
+            "min_spread": str(to_decimal(ticks_above(bid, random.choice((0, 0, 2, 3, 5))) - bid)),
+            "min_volume": board_lot * random.choice((0, 0, 0, 3, 10)),
+        }
+
+    def _id(self, letter: str) -> str:
+        return f"{letter}{next(self._numbers)}"
