@@ -1,0 +1,45 @@
+"""The worked day of the reference cases comes out exactly."""
+
+import json
+from collections import defaultdict
+
+from tests.support.live import atx
+from tests.support.venues import reference
+
+DECIDED = ("atx.reports.", "atx.trades.", "atx.offmarket.")
+
+
+def replay():
+    cases = reference("cases")
+    run = atx(
+        "replay", cases / "day.jsonl", "--venue", cases / "venue.toml", "--validation-delay", 5
+    )
+    assert (run.returncode, run.stderr) == (0, "")
+    return [json.loads(line) for line in run.stdout.splitlines()]
+
+
+def by_thread(lines):
+    """Only the order within one id, or one feed, is decided."""
+    threads = defaultdict(list)
+    for line in lines:
+        if line["subject"].startswith(DECIDED):
+            threads[line["subject"], line["body"].get("id")].append(line["body"])
+    return threads
+
+
+def test_every_decided_field_comes_out_and_nothing_more():
+    text = reference("cases/day.expected.jsonl").read_text()
+    expected, actual = by_thread(map(json.loads, text.splitlines())), by_thread(replay())
+
+    assert actual.keys() == expected.keys()
+    for thread, bodies in expected.items():
+        pairs = zip(actual[thread], bodies, strict=True)
+        assert [{key: got.get(key) for key in wanted} for got, wanted in pairs] == bodies
+
+
+def test_a_second_run_differs_only_in_its_ciphertexts():
+    first, second = replay(), replay()
+    ciphertexts = [line["body"].pop("ciphertext", None) for line in first + second]
+
+    assert first == second
+    assert len(set(filter(None, ciphertexts))) == 6
