@@ -67,7 +67,8 @@ def filled(ledger: Ledger, entry: outcomes.Filled) -> None:
         entry.venue,
         entry.off_market,
     )
-    _progress(ledger, messages.Filled, entry, sale)
+    cbbo = (to_decimal(entry.bid), to_decimal(entry.offer)) if entry.bid else ()
+    _progress(ledger, messages.Filled, entry, sale + cbbo)
 
 
 def match_rejected(ledger: Ledger, entry: outcomes.MatchRejected) -> None:

@@ -21,14 +21,13 @@ def validated(state: State, verdict: Validated) -> None:
     trade_id, results = verdict.trade_id, state.results
     buyer = ANONYMOUS_BROKER if buy.terms.anonymous else state.traders[match.buyer].broker
     seller = ANONYMOUS_BROKER if sell.terms.anonymous else state.traders[match.seller].broker
+    circumstances = (match.number, verdict.off_market, match.bid, match.offer)
     for side, contra in ((buy, seller), (sell, buyer)):
         side.pending -= quantity
         side.filled += quantity
         terms = side.terms
         progress = (at, terms.user, terms.id, symbol, side.filled, side.leaves, quantity)
-        results.append(
-            Filled(*progress, price, trade_id, contra, ATX, match.number, verdict.off_market)
-        )
+        results.append(Filled(*progress, price, trade_id, contra, ATX, *circumstances))
 
     trade = (at, symbol, quantity, price, trade_id)
     if verdict.off_market:

@@ -32,6 +32,8 @@ class Filled(Progress, tag=62):
     venue: str
     match: int = 0
     off_market: bool = False
+    bid: int = 0
+    offer: int = 0
 
 
 class MatchRejected(Progress, tag=63):

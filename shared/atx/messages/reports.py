@@ -57,6 +57,9 @@ class Filled(Progress, tag="filled"):
     contra_broker: int
     venue: str
     off_market: bool = False
+    bid: Decimal | None = None
+    offer: Decimal | None = None
+    """With `bid`, the CBBO when ATX made the match."""
 
 
 class MatchRejected(Progress, tag="match_rejected"):
