@@ -1,0 +1,91 @@
+"""The commands for a person and the examples, on the venue file that `atx init` writes."""
+
+import csv
+import json
+import os
+import subprocess
+import sys
+from importlib.resources import files
+
+import pytest
+
+from tests.support.live import ATX, atx
+from tests.support.venues import CHECKOUT
+
+VENUE = files("atx_cli").joinpath("venue.toml").read_text()
+
+
+@pytest.fixture
+def run(venue):
+    def command(account, *arguments, status=0):
+        signed = ("--as", account) if account else ()
+        done = atx(*arguments, "--data", venue.data, *signed)
+        assert done.returncode == status, done.stderr
+        return done.stdout + done.stderr
+
+    return command
+
+
+@pytest.mark.parametrize("script", ["with_client.py", "with_nats_py.py"])
+def test_an_example_trades(run, script):
+    accounts = ("market.CHIC", "ALPHA.amy", "BETA.bob")
+    urls = [run(None, "credentials", account).strip() for account in accounts]
+
+    command = [sys.executable, CHECKOUT / "examples" / script, *urls]
+    done = subprocess.run(command, capture_output=True, text=True, timeout=60)
+
+    assert done.stdout.startswith("sold 300 at 50.01"), done.stderr
+
+
+def test_a_person_enters_explains_trades_and_looks_back(run):
+    entered = run("ALPHA.amy", "intent", "sell", 900, "bbd.b", "--limit", "4.00", "--id", "=1+1")
+    assert "accepted: intent to sell 900, limit 4.00" in entered
+    assert "NO  needs a CBBO; there is no bid" in run("ALPHA.amy", "explain", "=1+1", "BBD.B")
+
+    run("market.PURE", "quote", "BBD.B", "4.10", "4.14")
+    assert "filled: 200 at 4.13 on ATX" in run("BETA.bob", "order", "buy", 200, "BBD.B")
+    [row] = csv.DictReader(run("ALPHA.root", "intents", "--format", "csv").splitlines())
+    assert (row["owner"], row["id"], row["leaves"]) == ("amy", "'=1+1", "700")
+    assert "cancelled: 700" in run("ALPHA.amy", "cancel", "=1+1", "BBD.B")
+    assert "too_late" in run("ALPHA.amy", "replace", "=1+1", "BBD.B", "--limit", 4, status=1)
+
+    [summary] = json.loads(run(None, "summary", "BBD.B", "--format", "json"))
+    assert (summary["volume"], summary["value"], summary["vwap"]) == (200, "826.00", "4.13")
+    assert "BBD.B-A1" in run(None, "trades", "BBD.B")
+    trail = json.loads(run(None, "audit", "--id", "=1+1", "--format", "json"))
+    assert [r["type"] for r in trail] == ["accepted", "match", "filled", "cancel", "cancelled"]
+    assert (trail[1]["tier"], trail[1]["cbbo"]["offer"]) == (3, "4.14")
+
+
+def test_the_operator_halts_and_kills(run):
+    run(None, "halt", "ry")
+    assert "routed: 100 (not_trading)" in run("BETA.bob", "order", "buy", 100, "RY", "--limit", 1)
+    run(None, "resume", "RY")
+    run(None, "kill", "BETA")
+    assert "kill switch" in run("BETA.bob", "order", "buy", 100, "RY", status=1)
+    run(None, "release", "BETA")
+    assert "ALPHA.root has no kill switch for BETA" in run("ALPHA.root", "kill", "BETA", status=1)
+    assert run(None, "session", "regular") == "The session is regular.\n"
+    assert run(None, "halt", "NOPE", status=1).startswith("atx: unknown_symbol: NOPE is not listed")
+
+
+def test_reports_are_watched_from_the_days_start(venue, run):
+    run("ALPHA.dan", "order", "buy", 100, "RY", "--limit", 1, "--id", "earlier")
+    environment = os.environ | {"ATX_URL": venue.url("ALPHA.dan")}
+
+    with subprocess.Popen([*ATX, "reports"], env=environment, stdout=subprocess.PIPE) as watching:
+        first = watching.stdout.readline()
+        watching.terminate()
+
+    assert b"RY earlier accepted" in first
+
+
+def test_a_mistake_in_signing_in_is_named(run):
+    assert "did you mean `ALPHA.amy`?" in run(None, "credentials", "ALPHA.ami", status=1)
+    assert "sign in with --url" in atx("intents").stderr
+
+
+def test_init_never_overwrites(tmp_path):
+    assert atx("init", cwd=tmp_path).returncode == 0
+    assert (tmp_path / "venue.toml").read_text() == VENUE
+    assert atx("init", cwd=tmp_path).stderr == "atx: cannot write venue.toml: File exists\n"
