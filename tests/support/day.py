@@ -82,3 +82,21 @@ class Day:
 
     def _note(self, subject, message):
         self.published.append(json.loads(msgspec.json.encode(message)) | {"subject": subject})
+
+
+def reports(published, *fields):
+    """Each report's type and id, and the fields asked for."""
+    return published.on("atx.reports.").pick("type", "id", *fields)
+
+
+def matches(published, *fields):
+    """From the audit trail: the passive intent's id, and the fields asked for."""
+    return [
+        (match["buy_id" if match["passive"] == "buyer" else "sell_id"], *(match[f] for f in fields))
+        for match in published.of("match")
+    ]
+
+
+def refusal(published):
+    [(reason,)] = published.on("atx.reports.").of("rejected").pick("reason")
+    return reason

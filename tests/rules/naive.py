@@ -1,0 +1,142 @@
+"""ATX's rules with plain lists and no index, sharing nothing with the matcher. Prices are cents."""
+
+from dataclasses import dataclass
+
+from tests.support.day import ACCOUNTS
+
+
+@dataclass
+class Interest:
+    user: str
+    id: str
+    side: str
+    quantity: int
+    limit: int | None
+    account: str
+    is_intent: bool
+    duration: str = "day"
+    min_spread: int = 0
+    min_volume: int = 0
+    min_fill: int = 0
+    stp_key: str | None = None
+    filled: int = 0
+    pending: int = 0
+    ending: str | None = None
+
+    @property
+    def open(self):
+        return 0 if self.ending else self.quantity - self.filled - self.pending
+
+
+class NaiveVenue:
+    def __init__(self):
+        self.book, self.unjudged, self.events = [], [], []
+        self.quotes, self.pags = {}, {}
+        self.last_sale, self.threshold, self.is_halted = 5000, 5000, False
+
+    def enter(self, active):
+        self._seek(active)
+        if active.is_intent:
+            self.book.append(active)
+            if active.duration == "ioc":
+                self.end(active, "cancelled")
+        elif active.open:
+            self.events.append(("routed", active.id, active.open))
+
+    def find(self, id):
+        return next(
+            (i for i in self.book if i.id == id and i.open + i.pending and not i.ending), None
+        )
+
+    def replace(self, id, quantity, limit):
+        if (intent := self.find(id)) and quantity > intent.filled + intent.pending:
+            self.book.remove(intent)
+            intent.quantity, intent.limit = quantity, limit
+            self.enter(intent)
+
+    def end(self, intent, how):
+        if intent and not intent.ending and intent.open + intent.pending:
+            intent.ending = how
+            self._report_end(intent)
+
+    def close(self):
+        for intent in self.book:
+            if intent.duration != "gtc":
+                self.end(intent, "expired")
+        self.quotes = {}
+
+    def judge(self):
+        for buy, sell, quantity, price in self.unjudged:
+            bid, _, offer, _ = self.quotes.get("XTSE", (0, 0, 10**9, 0))
+            is_downtick = sell.side == "short" and price < self.last_sale
+            is_valid = not self.is_halted and bid <= price <= offer and not is_downtick
+            for side in (buy, sell):
+                side.pending -= quantity
+                side.filled += quantity * is_valid
+                self.events.append(("filled" if is_valid else "match_rejected", side.id, quantity))
+                if not is_valid and not side.is_intent:
+                    self.events.append(("routed", side.id, quantity))
+                self._report_end(side)
+            is_own = ACCOUNTS[buy.user] == ACCOUNTS[sell.user]
+            is_off_market = is_own and not {buy.account, sell.account} & {"CL", "NC"}
+            if is_valid and quantity >= 100 and not is_off_market:
+                self.last_sale = price
+        self.unjudged = []
+
+    def _report_end(self, intent):
+        if intent.ending and not intent.pending and intent.filled < intent.quantity:
+            self.events.append((intent.ending, intent.id, intent.quantity - intent.filled))
+
+    def _seek(self, active):
+        if self.is_halted or not self.quotes:
+            return
+        bid = max(quote[0] for quote in self.quotes.values())
+        offer = min(quote[2] for quote in self.quotes.values())
+        if bid >= offer:
+            return
+        buying = active.side == "buy"
+        if active.is_intent:
+            price = (bid + offer + buying) // 2
+        else:
+            price = offer - 1 if buying else bid + 1
+
+        def is_eligible(one):
+            at, best = (0, bid) if one.side == "buy" else (2, offer)
+            volume = sum(q[at + 1] for q in self.quotes.values() if q[at] == best)
+            limit = price if one.limit is None else one.limit
+            return (
+                (price <= limit if one.side == "buy" else price >= limit)
+                and offer - bid >= one.min_spread
+                and volume >= one.min_volume
+                and (one.side != "short" or price >= self.last_sale)
+            )
+
+        def may_meet(passive):
+            quantity = min(active.open, passive.open)
+            is_own = ACCOUNTS[passive.user] == ACCOUNTS[active.user]
+            return (
+                (passive.side == "buy") != buying
+                and all(quantity >= max(1, min(s.min_fill, s.open)) for s in (active, passive))
+                and not (is_own and active.stp_key and active.stp_key == passive.stp_key)
+                and is_eligible(passive)
+            )
+
+        def priority(passive):
+            if (firm := ACCOUNTS[passive.user]) != ACCOUNTS[active.user]:
+                return (2 if passive.open >= self.threshold else 3), 0
+            admits = [
+                passive.user in pag.get("users", [passive.user])
+                and passive.account in pag.get("accounts", [passive.account])
+                for pag in self.pags.get(firm, [])
+            ]
+            return 1, [*admits, True].index(True)
+
+        while is_eligible(active) and (candidates := list(filter(may_meet, self.book))):
+            passive = min(candidates, key=priority)
+            quantity = min(active.open, passive.open)
+            self.events.append(("match", passive.id, quantity, price, priority(passive)[0]))
+            active.pending += quantity
+            passive.pending += quantity
+            self.unjudged.append(
+                (*((active, passive) if buying else (passive, active)), quantity, price)
+            )

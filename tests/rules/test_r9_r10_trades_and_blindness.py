@@ -1,0 +1,83 @@
+"""R9: trades. R10: blindness."""
+
+import pytest
+
+from tests.support.day import Day, matches
+
+
+def trade(day, buyer, buy_account, seller, sell_account, quantity=100, **terms):
+    number = len(day.published)
+    day.intent(buyer, f"i{number}", "buy", quantity, "60.00", account=buy_account, **terms)
+    return day.order(seller, f"o{number}", "sell", quantity, account=sell_account)
+
+
+def last_sale_is_above(day, bid):
+    """By whether the tick test stops a short sale one tick above the bid."""
+    day.quote(bid, "51.00")
+    day.intent("gus", "probe", "buy", 1, "60.00")
+    return not matches(day.order("gus", "short", "short", 1))
+
+
+@pytest.mark.parametrize(
+    ("parties", "is_off_market"),
+    [
+        (("amy", "IN", "pat", "ST"), True),
+        (("amy", "IN", "pat", "CL"), False),
+        (("amy", "NC", "pat", "IN"), False),
+        (("amy", "IN", "bob", "IN"), False),
+    ],
+)
+def test_an_off_market_trade_is_unprinted_and_sets_no_last_sale(day, parties, is_off_market):
+    published = trade(day, *parties)
+
+    recipients = ["ALPHA", "exchange", "regulator"] * is_off_market
+    assert published.on("atx.offmarket.").pick("subject") == [
+        (f"atx.offmarket.{r}",) for r in recipients
+    ]
+    assert len(published.on("atx.trades.")) == (not is_off_market)
+    assert last_sale_is_above(day, "49.99") == (not is_off_market)
+
+
+def test_a_print_and_a_fill_name_brokers_alike(day):
+    published = trade(day, "amy", "CL", "bob", "CL", anonymous=True)
+
+    assert published.of("trade").pick("venue", "buyer", "seller") == [("ATX", 1, 79)]
+    assert published.on("atx.reports").of("filled").pick("user", "contra_broker") == [
+        ("amy", 79),
+        ("bob", 1),
+    ]
+    assert "amy" not in str(published.on("atx.reports.BETA"))
+
+
+def test_an_odd_lot_is_printed_and_sets_no_last_sale(day):
+    assert trade(day, "amy", "CL", "bob", "CL", 99).of("trade").pick("sets_last_sale") == [(False,)]
+    assert not last_sale_is_above(day, "49.99")
+
+
+@pytest.mark.parametrize(
+    ("sale", "sets"), [({}, True), ({"size": 99}, False), ({"market": "CHIC"}, False)]
+)
+def test_only_the_exchanges_board_lots_set_the_last_sale_in_any_session(day, sale, sets):
+    day.control("session", state="extended")
+    day.sale("50.50", **sale)
+    day.control("session", state="regular")
+
+    assert last_sale_is_above(day, "50.00") == sets
+
+
+def test_hidden_activity_changes_nothing_that_others_see():
+    def seen_by_others(with_hidden_activity):
+        day = Day()
+        day.quote("50.00", "50.04")
+        for _ in range(3):
+            day.wait(1)
+            if with_hidden_activity:
+                day.intent("amy", f"dormant{day.at}", "sell", 100, "99.00")
+                trade(day, "amy", "IN", "pat", "IN")
+            day.intent("bob", f"i{day.at}", "buy", 100, "60.00")
+            day.order("gus", f"o{day.at}", "sell", 150)
+        private = ("atx.reports.ALPHA", "atx.offmarket.", "atx.audit")
+        return [m for m in day.published if not m["subject"].startswith(private)]
+
+    assert len(seen_by_others(True)) > 20
+    assert seen_by_others(True) == seen_by_others(False)
