@@ -1,6 +1,6 @@
 """Keeps each symbol's CBBO, drops the markets that fall silent, and passes on last sales."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from typing import Self
 
 import msgspec
@@ -12,7 +12,7 @@ from atx.journal.entry import Entry, Record
 from atx.journal.market import Cbbo, Fresh, Heard, LastSale, Quote, Sale
 from atx.journal.matches import Validated
 from atx.journal.outcomes import Trade
-from atx.logic import Logic, by_type, ignore
+from atx.logic import Logic, by_type
 from atx.rules.trading import Trading
 from atx.times import NEVER, SECOND
 from atx_quotes.montage import NOTHING, Montage
@@ -36,20 +36,13 @@ class Consolidator(Logic[Entry]):
         self.trading = self._known.trading
         self._reschedule()
 
-    def apply(self, entries: Sequence[Entry]) -> list[Entry]:
-        results = super().apply(entries)
-        if entries and self.trading.settings.quote_timeout:
-            self._reschedule()
-            results += self._vouch(entries[-1].at)
-        return results
-
     def _quote(self, quote: Quote) -> None:
         montage = self._known.montages.get(quote.symbol)
-        if montage is None:
-            self._heard(quote)
-            return
-        self._known.heard_at[quote.market] = quote.at
-        if montage.show(quote, self.trading.listings[quote.symbol].board_lot):
+        if montage is not None and quote.market not in self._known.heard_at:
+            self._known.heard_at[quote.market] = quote.at
+            self._reschedule()
+        self._heard(quote)
+        if montage and montage.show(quote, self.trading.listings[quote.symbol].board_lot):
             self._announce(quote.symbol, montage, quote.at)
 
     def _book_quote(self, quote: BookQuote) -> None:
@@ -60,6 +53,7 @@ class Consolidator(Logic[Entry]):
     def _heard(self, entry: Heard | Quote | Sale) -> None:
         if entry.market in self._known.heard_at:
             self._known.heard_at[entry.market] = entry.at
+        self._vouch(entry)
 
     def _sale(self, sale: Sale) -> None:
         """R9: only the Exchange's sales of at least a board lot set the last sale."""
@@ -99,6 +93,16 @@ class Consolidator(Logic[Entry]):
         if self.trading.epoch != epoch:
             self._clear(change.at, keep_book=isinstance(change, Outage))
         self._reschedule()
+        self._vouch(change)
+
+    def _vouch(self, entry: Entry) -> None:
+        """Lend the quotes a lease, so that nothing matches on them if this service falls silent."""
+        timeout, known = self.trading.settings.quote_timeout, self._known
+        if timeout and known.fresh_until - entry.at <= timeout // 2:
+            until = min(self._drops_at(), entry.at + timeout)
+            if until > known.fresh_until:
+                known.fresh_until = until
+                self.results.append(Fresh(entry.at, until))
 
     handlers = by_type(
         {
@@ -109,7 +113,7 @@ class Consolidator(Logic[Entry]):
             Trade: _book_trade,
             Validated: _atx_trade,
             TradingControl: _control,
-            Tick: ignore,
+            Tick: _vouch,
         }
     )
 
@@ -153,15 +157,6 @@ class Consolidator(Logic[Entry]):
 
     def _reschedule(self) -> None:
         self.due_at = min(self.trading.due_at, self._drops_at())
-
-    def _vouch(self, at: int) -> list[Entry]:
-        """Lend the quotes a lease, so that nothing matches on them if this service falls silent."""
-        timeout, known = self.trading.settings.quote_timeout, self._known
-        until = min(self._drops_at(), at + timeout)
-        if until <= known.fresh_until or known.fresh_until - at > timeout // 2:
-            return []
-        known.fresh_until = until
-        return [Fresh(at, until)]
 
     def gauges(self, at: int) -> dict[str, float]:
         heard = self._known.heard_at.values()
