@@ -53,7 +53,7 @@ def _describe(entry: Entry) -> tuple[str, Fields] | None:
         case requests.Rejected():
             return "rejected", _about(entry) | {"reason": entry.reason, "text": entry.text}
         case outcomes.Taken():
-            return _taken(entry.request)
+            return request_fields(entry.request)
         case outcomes.Replaced(terms=terms):
             progress = {"filled": entry.filled, "leaves": entry.leaves}
             fields = {**party_fields(terms.user), **terms_fields(terms), **progress}
@@ -95,7 +95,9 @@ def _deal(entry: Match | outcomes.OffMarketTrade) -> Fields:
     }
 
 
-def _taken(request: requests.Cancel | requests.CancelAll | requests.Replace) -> tuple[str, Fields]:
+def request_fields(
+    request: requests.Cancel | requests.CancelAll | requests.Replace,
+) -> tuple[str, Fields]:
     if isinstance(request, requests.Replace):
         return "replace", _about(request) | present(
             target=request.target,

@@ -8,8 +8,13 @@ from typing import Any
 
 from msgspec import Struct
 
+from atx.subjects import TRADES
+
 HISTORY = "atx.history."
-PAGE_SIZE = 256
+# An append costs the same whatever its size, so pages are large; but thousands of symbols each hold
+# an unfinished page in memory, so theirs are smaller.
+PAGE_SIZE = 2048
+TRADES_PAGE_SIZE = 256
 
 # Feeds that are kept and never published.
 AUDIT = "atx.audit"
@@ -18,11 +23,16 @@ SUMMARIES = "atx.summaries"
 
 class Feed(Struct):
     subject: str
+    page_size: int
     count: int = 0
     day_start: int = 0
     """How many came before the present trading day."""
     tail: list[Any] = []
     """The messages since the last full page."""
+
+
+def new_feed(subject: str) -> Feed:
+    return Feed(subject, TRADES_PAGE_SIZE if subject.startswith(TRADES) else PAGE_SIZE)
 
 
 def page_subject(shard: int, feed: str, page: int) -> str:

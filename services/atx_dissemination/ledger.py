@@ -12,7 +12,7 @@ from atx.rules.roster import Roster
 from atx.rules.trading import Trading
 from atx.times import date_of, end_of
 from atx_dissemination.blotter import Blotter, Line
-from atx_dissemination.history import AUDIT, PAGE_SIZE, SUMMARIES, Feed, page_subject
+from atx_dissemination.history import AUDIT, SUMMARIES, Feed, new_feed, page_subject
 from atx_dissemination.summary import Summary
 
 Publication = tuple[str, Any]
@@ -45,7 +45,7 @@ class Ledger(Logic[Publication]):
     def feed(self, subject: str) -> Feed:
         feed = self.known.feeds.get(subject)
         if feed is None:
-            feed = self.known.feeds[subject] = Feed(subject)
+            feed = self.known.feeds[subject] = new_feed(subject)
         return feed
 
     def reports(self, user: str) -> tuple[Feed, str]:
@@ -57,15 +57,22 @@ class Ledger(Logic[Publication]):
 
     def publish(self, feed: Feed, message: object) -> None:
         self.results.append((feed.subject, message))
-        self.keep(feed, message)
-
-    def keep(self, feed: Feed, message: object) -> None:
         feed.count += 1
         feed.tail.append(message)
-        if not feed.count % PAGE_SIZE:
-            page = feed.count // PAGE_SIZE - 1
-            self.results.append((page_subject(self.shard, feed.subject, page), feed.tail))
-            feed.tail = []
+        if not feed.count % feed.page_size:
+            self.turn_page(feed)
+
+    def keep(self, feed: Feed, message: object) -> None:
+        """As `publish`, for a feed that is only ever asked for."""
+        feed.count += 1
+        feed.tail.append(message)
+        if not feed.count % feed.page_size:
+            self.turn_page(feed)
+
+    def turn_page(self, feed: Feed) -> None:
+        page = feed.count // feed.page_size - 1
+        self.results.append((page_subject(self.shard, feed.subject, page), feed.tail))
+        feed.tail = []
 
     def pass_time(self, at: int) -> None:
         """It is a new day in Toronto."""

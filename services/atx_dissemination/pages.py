@@ -10,7 +10,7 @@ from msgspec import Raw
 from atx.runtime.blobs import get_blob
 from atx.runtime.bus import Bus
 from atx.runtime.worker import Worker
-from atx_dissemination.history import AUDIT, PAGE_SIZE, SUMMARIES, Feed, page_subject
+from atx_dissemination.history import AUDIT, SUMMARIES, new_feed, page_subject
 from atx_dissemination.ledger import Ledger, Publication
 
 _split = msgspec.json.Decoder(list[Raw]).decode
@@ -28,18 +28,19 @@ class Pages:
         self, subject: str, after: int, through: int | None = None
     ) -> AsyncIterator[tuple[int, Raw]]:
         """Each message with its number. Those past `history_days` are gone, and are left out."""
-        feed = self.ledger.known.feeds.get(subject) or Feed(subject)
-        tail, pages = msgspec.json.encode(feed.tail), feed.count // PAGE_SIZE
+        feed = self.ledger.known.feeds.get(subject) or new_feed(subject)
+        size = feed.page_size
+        tail, pages = msgspec.json.encode(feed.tail), feed.count // size
         through = feed.count if through is None else min(through, feed.count)
-        if after // PAGE_SIZE < pages:
+        if after // size < pages:
             await self._worker.settled(self._worker.position)
         while after < through:
-            page = after // PAGE_SIZE
+            page = after // size
             data = tail if page == pages else await self._page(subject, page)
             if data is None:
-                after = await self._first_kept(subject, page + 1, pages) * PAGE_SIZE
+                after = await self._first_kept(subject, page + 1, pages) * size
                 continue
-            for message in _split(data)[after % PAGE_SIZE : through - page * PAGE_SIZE]:
+            for message in _split(data)[after % size : through - page * size]:
                 after += 1
                 yield after, message
 

@@ -66,9 +66,10 @@ def filled(ledger: Ledger, entry: outcomes.Filled) -> None:
         entry.contra_broker,
         entry.venue,
         entry.off_market,
+        to_decimal(entry.bid) if entry.bid else None,
+        to_decimal(entry.offer) if entry.offer else None,
     )
-    cbbo = (to_decimal(entry.bid), to_decimal(entry.offer)) if entry.bid else ()
-    _progress(ledger, messages.Filled, entry, sale + cbbo)
+    _progress(ledger, messages.Filled, entry, sale)
 
 
 def match_rejected(ledger: Ledger, entry: outcomes.MatchRejected) -> None:

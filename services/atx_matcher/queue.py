@@ -44,12 +44,17 @@ class Proof:
 
     def extend_with(self, inner: "Proof") -> None:
         self.end = inner.end
-        self.price = min(self.price, inner.price)
-        self.spread = min(self.spread, inner.spread)
-        self.volume = min(self.volume, inner.volume)
-        self.size = min(self.size, inner.size)
+        if inner.price < self.price:  # `min` would cost twice as much
+            self.price = inner.price
+        if inner.spread < self.spread:
+            self.spread = inner.spread
+        if inner.volume < self.volume:
+            self.volume = inner.volume
+        if inner.size < self.size:
+            self.size = inner.size
+        if inner.least > self.least:
+            self.least = inner.least
         self.shorts = self.shorts or inner.shorts
-        self.least = max(self.least, inner.least)
         self.key = self.key or inner.key
 
 
@@ -124,7 +129,8 @@ class Queue:
                 found = self._scan(proof, search, min(end, start - start % FAN_OUT + FAN_OUT))
             else:
                 inner = _applicable(self._run_proofs.setdefault((start, step), []), search, start)
-                found = self._search_runs(inner, search, start + step, step)
+                is_proved = inner.end == start + step
+                found = None if is_proved else self._search_runs(inner, search, start + step, step)
                 proof.extend_with(inner)
             if found is not None:
                 return found
@@ -144,6 +150,7 @@ class Queue:
                 limit >= proof.price
                 or terms.min_spread >= proof.spread
                 or terms.min_volume >= proof.volume
+                or (proof.shorts and terms.side == "short")
             ):
                 continue
             if limit > price:

@@ -67,15 +67,15 @@ def round_up(price: int) -> int:
 
 
 def ticks_above(price: int, ticks: int) -> int:
-    for _ in range(ticks):
-        price += HALF_CENT if price < CENT_TICKS_FROM else CENT
-    return price
+    while ticks and price < CENT_TICKS_FROM:
+        price, ticks = price + HALF_CENT, ticks - 1
+    return price + ticks * CENT
 
 
 def ticks_below(price: int, ticks: int) -> int:
-    for _ in range(ticks):
-        price -= HALF_CENT if price <= CENT_TICKS_FROM else CENT
-    return price
+    while ticks and price > CENT_TICKS_FROM:
+        price, ticks = price - CENT, ticks - 1
+    return price - ticks * HALF_CENT
 
 
 def board_lot(previous_close: int) -> int:
