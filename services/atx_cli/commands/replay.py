@@ -3,6 +3,7 @@
 import sys
 from collections import defaultdict
 from decimal import Decimal
+from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +16,7 @@ from atx.scenario import read_scenario
 from atx.times import DAY, MILLISECOND
 from atx.venue import load_venue
 from atx_cli.hosting.folder import DataFolder
+from atx_cli.replay.recorded import OWN_LINES, RecordedDay
 from atx_cli.replay.venue import InProcessVenue
 
 _encode = msgspec.json.Encoder().encode
@@ -55,8 +57,16 @@ def replay(
             message = sealing.seal(message, keys[subject.removeprefix(subjects.OFF_MARKET)])
         write(_encode({"subject": subject, "body": message}) + b"\n")
 
-    running = InProcessVenue(load_venue(venue), publish, int(validation_delay * MILLISECOND), audit)
-    for line in read_scenario(scenario):
+    settings, lines = load_venue(venue), read_scenario(scenario)
+    first = list(islice(lines, 1))
+    running: InProcessVenue | RecordedDay
+    if not first or not first[0].subject.startswith(OWN_LINES):
+        running = InProcessVenue(settings, publish, int(validation_delay * MILLISECOND), audit)
+    elif validation_delay:
+        raise AtxError("an exported day marks where each match was judged, so it takes no delay")
+    else:
+        running = RecordedDay(settings, publish, audit)
+    for line in chain(first, lines):
         try:
             admission = running.send(line.at, line.subject, line.body)
         except AtxError as error:

@@ -34,13 +34,14 @@ class Child:
         command: Sequence[str],
         hear: Callable[["Child", str], None],
         keep_open: Sequence[int] = (),
+        restarts: bool = True,
     ) -> None:
         self.name = name
         self.deaths = 0
         self.last_words: deque[str] = deque(maxlen=3)
         self._command, self._hear, self._keep_open = command, hear, keep_open
         self._process: asyncio.subprocess.Process | None = None
-        self._is_stopping = False
+        self._restarts, self._is_stopping = restarts, False
         self._keeper = asyncio.create_task(self._keep_alive())
 
     def send_signal(self, number: signal.Signals) -> None:
@@ -60,6 +61,7 @@ class Child:
         while not self._is_stopping:
             started = loop.time()
             status = await self._run_once()
+            self._is_stopping |= not self._restarts
             if not self._is_stopping:
                 self.deaths += 1
                 log.warning("%s ended with status %d; starting it again", self.name, status)

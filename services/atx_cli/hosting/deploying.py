@@ -1,10 +1,13 @@
 """Puts a venue file in force on a NATS server, or says why it cannot be."""
 
 import asyncio
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager, suppress
 from functools import partial
 from typing import Any
 
-from atx.errors import AtxError, NoAnswer
+from atx.connection import Connection
+from atx.errors import AtxError, ConnectionFailed, NoAnswer
 from atx.runtime.bus import RETRY_S, NotStored, persistently
 from atx.runtime.deployment import Deployment, load_deployment, store_deployment
 from atx.runtime.lease import lease_subject
@@ -35,6 +38,20 @@ def check_change(old: Venue | None, new: Venue) -> None:
                 "start the new file on a new data folder. Copy credentials.json there first to "
                 "keep the passwords and keys."
             )
+
+
+@asynccontextmanager
+async def deployer(url: str) -> AsyncIterator[NatsBus]:
+    """A connection to a NATS server that may still be starting."""
+    while True:
+        with suppress(ConnectionFailed):
+            connection = await Connection.open(url, timeout_s=1)
+            break
+        await asyncio.sleep(RETRY_S)
+    try:
+        yield NatsBus(connection)
+    finally:
+        await connection.close()
 
 
 async def deploy(

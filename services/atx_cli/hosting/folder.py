@@ -18,6 +18,10 @@ from atx_cli.hosting.credentials import Credentials
 Stored = TypeVar("Stored")
 
 
+class InUse(FileError):
+    """A venue is running on the folder."""
+
+
 class Address(Struct):
     """Where the venue's NATS servers listen, or last did."""
 
@@ -33,6 +37,7 @@ class DataFolder:
         self.credentials_file = self.path / "credentials.json"
         self.venue_file = self.path / "deployed.toml"
         """A copy of the venue file that is in force."""
+        self.archive = self.path / "archive"
         self._address_file = self.path / "address.json"
 
     def create(self) -> None:
@@ -46,6 +51,11 @@ class DataFolder:
         """Hold the folder for one `atx up`. A child that is given the descriptor holds it too."""
         with self._locked("up.lock", wait=False) as descriptor:
             yield descriptor
+
+    @contextmanager
+    def archiving(self) -> Iterator[None]:
+        with self._locked("archive.lock", wait=True):
+            yield
 
     def venue(self) -> Venue | None:
         return load_venue(self.venue_file) if self.venue_file.exists() else None
@@ -115,7 +125,7 @@ class DataFolder:
             try:
                 fcntl.flock(descriptor, fcntl.LOCK_EX | (0 if wait else fcntl.LOCK_NB))
             except BlockingIOError:
-                raise FileError(f"{self.path} is in use by another `atx up`") from None
+                raise InUse(f"{self.path} is in use by another `atx up`") from None
             yield descriptor
         finally:
             os.close(descriptor)

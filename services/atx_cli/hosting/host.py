@@ -13,8 +13,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TypeVar
 
-from atx.connection import Connection
-from atx.errors import AtxError, ConnectionFailed
+from atx.errors import AtxError
 from atx.runtime.bus import RETRY_S
 from atx.runtime.deployment import Deployment, is_in_force
 from atx.runtime.nats_bus import NatsBus
@@ -22,11 +21,14 @@ from atx.venue import Venue, parse_venue, read_venue_text
 from atx_cli.hosting import nats_server
 from atx_cli.hosting.children import Child
 from atx_cli.hosting.credentials import DEPLOYER
-from atx_cli.hosting.deploying import check_change, deploy, until_serving
+from atx_cli.hosting.deploying import check_change, deploy, deployer, until_serving
 from atx_cli.hosting.folder import DataFolder
 from atx_cli.services import service_names
 
+ATX = (sys.executable, "-m", "atx_cli")
 WATCH_S = 0.25
+FIRST_ARCHIVE_S = 600
+ARCHIVE_S = 6 * 3600
 DEATHS_AT_START = 4
 CHANGE_S = 20
 ROOM_TO_RESUME_BYTES = 8 << 20
@@ -73,6 +75,9 @@ class Host:
             await self._unless_failing(self._start())
             watching = asyncio.create_task(self._watch())
             stack.callback(watching.cancel)
+            archiving = asyncio.create_task(self._archive_now_and_then())
+            stack.push_async_callback(asyncio.wait, [archiving])
+            stack.callback(archiving.cancel)
             yield self
 
     def _prepare(self) -> None:
@@ -93,7 +98,7 @@ class Host:
             credentials.provide_for(venue)
 
     async def _start(self) -> None:
-        async with self._deployer() as bus:
+        async with deployer(self.folder.url(DEPLOYER)) as bus:
             await self._deploy(bus, self._text, after_outage=True)
             for service in service_names(self.venue) * (2 if self.plan.standby else 1):
                 self._serve(service)
@@ -115,27 +120,13 @@ class Host:
 
     def _serve(self, service: str, *flags: str) -> None:
         command = [
-            sys.executable,
-            "-m",
-            "atx_cli",
+            *ATX,
             "serve",
             service,
             "--data",
             str(self.folder.path),
         ]
         self._children.append(Child(service, [*command, *flags], _hear_service))
-
-    @asynccontextmanager
-    async def _deployer(self) -> AsyncIterator[NatsBus]:
-        while True:
-            with suppress(ConnectionFailed):
-                connection = await Connection.open(self.folder.url(DEPLOYER), timeout_s=1)
-                break
-            await asyncio.sleep(RETRY_S)
-        try:
-            yield NatsBus(connection)
-        finally:
-            await connection.close()
 
     async def _unless_failing(self, work: Coroutine[None, None, Value]) -> Value:
         task = asyncio.create_task(work)
@@ -155,6 +146,16 @@ class Host:
             await asyncio.gather(*(child.stop() for child in self._children if child.name in names))
         for children in (self._children, self._servers):
             await asyncio.gather(*(child.stop() for child in children))
+
+    async def _archive_now_and_then(self) -> None:
+        command = [*ATX, "archive", "--quiet", "--data", str(self.folder.path)]
+        await asyncio.sleep(FIRST_ARCHIVE_S)
+        while True:
+            archiver = Child("archive", command, _hear_service, restarts=False)
+            try:
+                await asyncio.sleep(ARCHIVE_S)
+            finally:
+                await archiver.stop()
 
     def _modified(self) -> list[int]:
         files = (self.plan.venue_file, self.folder.credentials_file)
@@ -194,7 +195,7 @@ class Host:
         if venue.storage.fsync != self.venue.storage.fsync:
             raise AtxError("`storage.fsync` changes only with a restart of `atx up`")
         self._provide_for(venue)
-        async with asyncio.timeout(CHANGE_S), self._deployer() as bus:
+        async with asyncio.timeout(CHANGE_S), deployer(self.folder.url(DEPLOYER)) as bus:
             deployment = await self._deploy(bus, text)
             self._text, self.venue = text, venue
             while not await is_in_force(bus, deployment):

@@ -14,6 +14,7 @@ from atx.journal.controls import Tick
 from atx.journal.entry import Entry
 from atx.journal.matches import Match
 from atx.logic import Logic
+from atx.times import DAY
 from atx.venue import Venue
 from atx_cli.services import logic_types
 from atx_dissemination import AUDIT, Disseminator, Feed, audit_record
@@ -24,10 +25,13 @@ Publish = Callable[[str, Any], None]
 """Takes a subject and one message. An off-market report is not sealed yet."""
 
 
-class _Forgetful(Disseminator):
+class Forgetful(Disseminator):
     """Keeps no history, since nobody can ask for it; the audit trail goes out as it is made."""
 
     audits = False
+
+    def turn_page(self, feed: Feed) -> None:
+        feed.tail = []
 
     def keep(self, feed: Feed, message: Any) -> None:
         feed.count += 1
@@ -37,7 +41,7 @@ class _Forgetful(Disseminator):
 
 class InProcessShard:
     def __init__(self, number: int, venue: Venue, audit: bool) -> None:
-        self.disseminator = _Forgetful(number)
+        self.disseminator = Forgetful(number)
         self.disseminator.audits = audit
         kinds = [kind for kind in logic_types(venue) if kind is not Disseminator]
         self.writers: dict[str, Logic[Entry]] = {kind.name: kind(number) for kind in kinds}
@@ -82,6 +86,8 @@ class InProcessVenue:
             self._now = at
             for gate in (self._control, self._feeds, *self._gates):
                 self._store(batch.CONTROL, gate.configure(at, self._venue, after_outage=False))
+        while self._venue.venue.schedule == "tsx" and at - self._now > DAY:
+            self.advance(self._now + DAY)  # so that the calendar is always planned ahead
         self._store(batch.CONTROL, self._control.advance(at))
         while True:
             due_at = min([logic.due_at for logic in self._logics])

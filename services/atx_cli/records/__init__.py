@@ -1,0 +1,1 @@
+"""What a venue has recorded: checking it, archiving it and exporting it."""

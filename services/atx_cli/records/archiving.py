@@ -1,0 +1,67 @@
+"""Moves finished days from a journal to files, and drops only what recovery will never need."""
+
+from contextlib import suppress
+from datetime import date
+from pathlib import Path
+
+from atx.errors import NoAnswer
+from atx.runtime.bus import last_seq_of
+from atx.runtime.nats_bus import NatsBus
+from atx.runtime.snapshots import Snapshots, snapshot_request_subject
+from atx.runtime.streams import journal_stream
+from atx_cli.records.files import DayFile
+from atx_cli.records.source import Records
+from atx_cli.services import logic_types
+
+SNAPSHOT_S = 60
+
+
+async def archive_shard(records: Records, shard: int, before: date) -> list[Path]:
+    """Each day is verified on its way. The checkpoint in NATS moves only once its file is safe."""
+    shadow, written = await records.archived(shard), []
+    file: DayFile | None = None
+
+    async def finish() -> None:
+        if file is not None:
+            file.finish()
+            await records.mark_archived(shadow)
+            written.append(file.path)
+
+    async for read in records.stream(shadow):
+        if read.day is not None and read.day >= before:
+            break
+        if read.day is not None and (file is None or file.day != read.day):
+            await finish()
+            file = DayFile(records.archive, shard, read.day, shadow.position, shadow.save())
+        shadow.follow(read)
+        if file is not None:
+            file.write(read.stored)
+    await finish()
+    return written
+
+
+async def trim_shard(records: Records, bus: NatsBus, shard: int) -> int:
+    """The number of messages dropped. Each service keeps two snapshots that it can start from."""
+    stream = journal_stream(shard)
+    floor = (await records.archived(shard)).position
+    if not floor:
+        return 0
+    for logic in logic_types(records.venue):
+        positions = await _snapshot_positions(bus, shard, logic.name)
+        if positions[1] < floor:
+            for _ in range(2):
+                with suppress(NoAnswer):  # a stopped service takes none, and so holds the journal
+                    await bus.request(snapshot_request_subject(shard, logic.name), b"", SNAPSHOT_S)
+            positions = await _snapshot_positions(bus, shard, logic.name)
+        floor = min(floor, positions[1])
+    info, dropped = await bus.api(f"STREAM.INFO.{stream}", {"subjects_filter": ">"}), 0
+    for subject in info["state"].get("subjects", ()):
+        keep_from = min(floor + 1, await last_seq_of(bus, subject))  # the last holds its mark
+        if keep_from > 1:  # NATS would take 1 or 0 to mean everything
+            purge = {"filter": subject, "seq": keep_from}
+            dropped += (await bus.api(f"STREAM.PURGE.{stream}", purge, SNAPSHOT_S))["purged"]
+    return dropped
+
+
+async def _snapshot_positions(bus: NatsBus, shard: int, service: str) -> list[int]:
+    return [*[s.position async for s in Snapshots(bus, shard, service).newest_first()], 0, 0]

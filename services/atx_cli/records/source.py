@@ -1,0 +1,95 @@
+"""A venue's journals, running or stopped, with the archive before them as one sequence."""
+
+import asyncio
+import zlib
+from collections.abc import AsyncIterator
+from contextlib import AsyncExitStack, aclosing, asynccontextmanager, suppress
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+
+from atx.errors import AtxError, FileError
+from atx.journal.batch import journal_subject
+from atx.runtime.blobs import get_blob, put_blob
+from atx.runtime.bus import Bus, last_seq_of
+from atx.runtime.deployment import load_deployment
+from atx.runtime.nats_bus import NatsBus
+from atx.venue import Venue
+from atx_cli.hosting import nats_server
+from atx_cli.hosting.children import Child
+from atx_cli.hosting.credentials import DEPLOYER
+from atx_cli.hosting.deploying import deployer
+from atx_cli.hosting.folder import DataFolder, InUse
+from atx_cli.records.files import Heading, day_of, files_of, read_file
+from atx_cli.records.shadow import Read, Shadow
+
+CONNECT_S = 60
+
+
+@dataclass
+class Records:
+    bus: Bus
+    venue: Venue
+    archive: Path
+
+    async def archived(self, shard: int) -> Shadow:
+        """A shadow at the place where the archive ends."""
+        shadow, data = Shadow(shard, self.venue), await get_blob(self.bus, _checkpoint(shard))
+        return shadow.load(zlib.decompress(data)) if data else shadow
+
+    async def mark_archived(self, shadow: Shadow) -> None:
+        await put_blob(self.bus, _checkpoint(shadow.shard), zlib.compress(shadow.save(), 1))
+
+    async def stream(self, shadow: Shadow) -> AsyncIterator[Read]:
+        """What NATS holds now beyond the shadow, which the caller has follow each."""
+        subject = journal_subject(shadow.shard, ">")
+        if shadow.position < (end := await last_seq_of(self.bus, subject)):
+            async with aclosing(self.bus.read([subject], shadow.position)) as journal:
+                async for stored in journal:
+                    yield shadow.open(stored)
+                    if stored.seq >= end:
+                        return
+
+    async def everything(self, shadow: Shadow, since: date = date.min) -> AsyncIterator[Read]:
+        """Where archive files have been taken away, the shadow skips to the next checkpoint."""
+        for file in files_of(self.archive, shadow.shard):
+            for frame in read_file(file) if day_of(file) >= since else ():
+                if isinstance(frame, Heading):
+                    if frame.after > shadow.position:
+                        shadow.load(frame.checkpoint)
+                elif frame.seq > shadow.position:
+                    yield shadow.open(frame)
+        if (end := await self.archived(shadow.shard)).position > shadow.position:
+            shadow.load(end.save())
+        async for read in self.stream(shadow):
+            yield read
+
+
+def _checkpoint(shard: int) -> str:
+    return f"atx.store.archived.{shard}"
+
+
+@asynccontextmanager
+async def open_records(folder: DataFolder) -> AsyncIterator[tuple[Records, NatsBus]]:
+    """If the venue is stopped, its NATS is started for the while."""
+    if (venue := folder.venue()) is None:
+        raise FileError(f"{folder.path} holds no venue; `atx up --data` makes one")
+    async with AsyncExitStack() as stack:
+        with suppress(InUse):
+            lock = stack.enter_context(folder.hosting())
+            address = nats_server.choose_address(
+                folder.address(), venue.storage.nodes, "127.0.0.1", None
+            )
+            folder.save_address(address)
+            nodes = nats_server.Nodes(folder, address)
+            nodes.configure(venue, folder.credentials())
+            for file in nodes.files:
+                command = [nats_server.executable(), "--config", str(file)]
+                stack.push_async_callback(Child("NATS", command, lambda *_: None, [lock]).stop)
+        try:
+            async with asyncio.timeout(CONNECT_S):
+                bus = await stack.enter_async_context(deployer(folder.url(DEPLOYER)))
+                deployment = await load_deployment(bus)
+        except TimeoutError:
+            raise AtxError(f"the NATS server of {folder.path} does not answer") from None
+        yield Records(bus, deployment.venue if deployment else venue, folder.archive), bus

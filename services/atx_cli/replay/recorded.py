@@ -1,0 +1,129 @@
+"""Replays an exported day, whose own lines say where each service's results landed."""
+
+import copy
+import zlib
+from collections import defaultdict
+from typing import cast
+
+import msgspec
+from msgspec import Raw, Struct
+
+from atx import subjects
+from atx.errors import AtxError, quoted
+from atx.gate import EVERY_SHARD, Admission, Gate
+from atx.journal import batch
+from atx.journal.entry import Entry
+from atx.venue import Limits, Venue
+from atx_cli.replay.replica import Replica
+from atx_cli.replay.venue import Forgetful, Publish
+from atx_intake import Intake
+from atx_quotes import Feeds
+
+FORMAT_VERSION = 1
+OWN_LINES = "atx.replay."
+OPENING, ENTRY, LANDED = (OWN_LINES + name for name in ("opening", "entry", "landed"))
+
+
+class Opening(Struct):
+    """A shard's state when the day began, compressed, and in parts if it is large."""
+
+    version: int
+    shard: int
+    shards: int
+    state: bytes
+    more: bool
+
+
+class Verbatim(Struct, omit_defaults=True):
+    """A journal entry that no message of the contract would put in just that place."""
+
+    shard: int
+    writer: str
+    entry: Raw
+    means: object = None
+
+
+class Landed(Struct):
+    """So many of a service's results reached the journal here: for the validator, judgements."""
+
+    shard: int
+    service: str
+    results: int
+
+
+class PlainGates:
+    """The gates without their memory: what was throttled or timed out is in the record already."""
+
+    def __init__(self, venue: Venue) -> None:
+        plain = copy.deepcopy(venue)
+        plain.venue.quote_timeout, plain.venue.intake_partitions = 0, 1
+        for subscriber in plain.subscribers:
+            subscriber.limits = Limits()
+            for user in subscriber.users:
+                user.limits = Limits()
+        self._intake, self._feeds = Intake(), Feeds()
+        for gate in (self._intake, self._feeds):
+            gate.configure(0, plain, after_outage=False)
+
+    def take(self, at: int, subject: str, body: bytes) -> tuple[str, Admission | None]:
+        gate: Gate = self._feeds if subject.startswith(subjects.MARKET) else self._intake
+        return gate.writer.partition(".")[0], gate.take(at, subject, body)
+
+
+_decode_entry = msgspec.json.Decoder(batch.entry_union()).decode
+
+
+class RecordedDay:
+    def __init__(self, venue: Venue, publish: Publish, audit: bool) -> None:
+        self._publish, self._audit, self._gates = publish, audit, PlainGates(venue)
+        self._shards = [Replica(n, venue, Forgetful) for n in range(venue.venue.shards)]
+        self._openings: defaultdict[int, bytes] = defaultdict(bytes)
+
+    def send(self, at: int, subject: str, body: bytes) -> Admission:
+        try:
+            if subject == OPENING:
+                self._open(msgspec.json.decode(body, type=Opening))
+            elif subject == ENTRY:
+                line = msgspec.json.decode(body, type=Verbatim)
+                self._read(line.shard, line.writer, [_decode_entry(line.entry)])
+            elif subject == LANDED:
+                self._land(msgspec.json.decode(body, type=Landed))
+            else:
+                return self._admit(at, subject, body)
+        except (msgspec.DecodeError, zlib.error, LookupError) as error:
+            raise AtxError(f"this line of the exported day is damaged: {error}") from None
+        return Admission()
+
+    def finish(self) -> None:
+        for number, shard in enumerate(self._shards):
+            while waiting := [(name, len(r)) for name, r in shard.unlanded.items() if r]:
+                self._land(Landed(number, *waiting[0]))
+
+    def _open(self, opening: Opening) -> None:
+        if opening.version > FORMAT_VERSION:
+            raise AtxError(f"the day was exported in format {opening.version}; upgrade ATX")
+        if opening.shards != len(self._shards):
+            raise AtxError(f"the day was recorded on {opening.shards} shards; use its venue file")
+        self._openings[opening.shard] += opening.state
+        if not opening.more:
+            shard = self._shards[opening.shard].load(
+                zlib.decompress(self._openings.pop(opening.shard))
+            )
+            cast(Forgetful, shard.logics[batch.DISSEMINATION]).audits = self._audit
+
+    def _admit(self, at: int, subject: str, body: bytes) -> Admission:
+        writer, admission = self._gates.take(at, subject, body)
+        if admission is None:
+            raise AtxError(f"an exported day of this venue has no line on {quoted(subject)}")
+        for shard, entry, _ in admission.entries:
+            for number in range(len(self._shards)) if shard == EVERY_SHARD else (shard,):
+                self._read(number, writer, [entry])
+        return admission
+
+    def _land(self, landed: Landed) -> None:
+        results = self._shards[landed.shard].take(landed.service, landed.results)
+        self._read(landed.shard, landed.service, results)
+
+    def _read(self, shard: int, writer: str, entries: list[Entry]) -> None:
+        for subject, message in self._shards[shard].read(writer, entries):
+            self._publish(subject, message)
