@@ -1,0 +1,118 @@
+"""Clients that trade through any fault, and then account for every share."""
+
+import asyncio
+from collections import defaultdict
+from contextlib import AsyncExitStack
+from itertools import count
+from random import Random
+
+import msgspec
+
+from atx import Client, MarketFeed, Operator
+from tests.support.accounting import check_accounts, random_quote, random_request
+from tests.support.live import atx, eventually, take
+
+USERS = ["ALPHA.amy", "ALPHA.dan", "BETA.bob", "GAMMA.gus"]
+PATIENCE_S = 120
+
+
+class Traffic:
+    """For a venue with a built-in Book, so that everything can be brought to an end."""
+
+    def __init__(self, venue, seed=0):
+        self._venue, self._random = venue, Random(seed)
+        self.reports, self.received = defaultdict(list), defaultdict(list)
+        self._is_over, self._stack, self._probes = False, AsyncExitStack(), count()
+
+    async def __aenter__(self):
+        def connect(kind, account):
+            return self._stack.enter_async_context(
+                kind(self._venue.url(account), timeout_s=PATIENCE_S)
+            )
+
+        self._clients = {user: await connect(Client, user) for user in USERS}
+        self._feed, self._prober = (
+            await connect(MarketFeed, "market.CHIC"),
+            await connect(Client, "BETA.bea"),
+        )
+        self._operator = await connect(Operator, "operator")
+        await self._operator.list_symbol("PROBE")
+        self._senders = [asyncio.create_task(self._trade(user)) for user in USERS]
+        self._senders.append(asyncio.create_task(self._quote()))
+        self._readers = [asyncio.create_task(self._read(user)) for user in USERS]
+        return self
+
+    async def __aexit__(self, *exception):
+        for task in self._senders + self._readers:
+            task.cancel()
+        await asyncio.gather(*self._senders, *self._readers, return_exceptions=True)
+        await self._stack.aclose()
+
+    async def probe(self):
+        """Return once one order has been through every service: filled in ATX, then in the Book."""
+        async with asyncio.timeout(PATIENCE_S):
+            while not await self._fills_and_is_cancelled(f"p{next(self._probes)}"):
+                pass
+
+    async def _fills_and_is_cancelled(self, id):
+        await self._feed.quote("PROBE", [("9.00", 100)], [("9.04", 100)])
+        sells = self._prober.intent("PROBE", "sell", 1, limit=1, id=f"{id}i")
+        await asyncio.gather(sells, self._prober.order("PROBE", "buy", 10**6, id=id))
+        types = set()
+        while not types & {"cancelled"}:
+            [report] = await take(self._prober.reports(), where=lambda r: r.id == id)
+            types.add(report.type)
+        return "filled" in types
+
+    async def settle(self):
+        """Stop, cancel everything, and check. Returns the requests and the trades checked."""
+
+        async def has_traded():
+            return sum(r["type"] == "filled" for own in self.reports.values() for r in own) > 40
+
+        await eventually(has_traded)
+        self._is_over = True
+        await asyncio.gather(*self._senders)
+        await self._operator.kill()
+
+        async def is_quiet():
+            for user, client in self._clients.items():
+                if await client.intents() or await client.orders():
+                    return False
+                query = {"type": "positions", "feed": "reports"}
+                if sum([p["last"] async for p in client.query_all(query)]) != len(
+                    self.reports[user]
+                ):
+                    return False
+                if sum(
+                    r["leaves"]
+                    for r in {r["id"]: r for r in self.reports[user] if "leaves" in r}.values()
+                ):
+                    return False
+            return True
+
+        await eventually(is_quiet)
+        trades = check_accounts(self.reports, self.received)
+        verified = await asyncio.to_thread(atx, "verify", "--data", self._venue.data)
+        assert verified.returncode == 0, verified.stderr
+        return sum(map(len, self.received.values())), trades
+
+    async def _trade(self, user):
+        numbers, received = count(), self.received[user]
+        while not self._is_over:
+            requests = [
+                random_request(self._random, f"r{next(numbers)}", received) for _ in range(3)
+            ]
+            receipts = await self._clients[user].send_many(requests)
+            assert {receipt.type for receipt in receipts} == {"received"}, receipts
+            received += [request for request in requests if "side" in request]
+            await asyncio.sleep(0.04)
+
+    async def _quote(self):
+        while not self._is_over:
+            await self._feed.send(random_quote(self._random))
+            await asyncio.sleep(0.04)
+
+    async def _read(self, user):
+        async for report in self._clients[user].reports():
+            self.reports[user].append(msgspec.to_builtins(report))

@@ -1,0 +1,85 @@
+"""Snapshots, `atx archive`, `atx verify` and `atx export`, on a real venue."""
+
+import json
+from contextlib import asynccontextmanager
+
+import pytest
+
+from atx import Client, Operator
+from atx.connection import Connection
+from atx.journal import batch
+from atx.journal.outcomes import Filled
+from atx.runtime.nats_bus import NatsBus
+from atx.runtime.snapshots import snapshot_request_subject
+from atx.runtime.writer import JournalWriter
+from tests.faults.trading import quote, rest, sell
+from tests.support.live import atx, wait_for
+
+
+@asynccontextmanager
+async def as_service(venue, name):
+    connection = await Connection.open(venue.url(f"service~{name}"))
+    yield NatsBus(connection)
+    await connection.close()
+
+
+async def test_gtc_priority_survives_the_night_an_archive_and_a_damaged_snapshot(start):
+    venue = start()
+    for user in ("GAMMA.gus", "ALPHA.amy"):
+        await rest(venue, user, 200, duration="gtc", id="gtc")
+    await quote(venue)
+    await sell(venue)
+    async with Operator(venue.url("operator")) as operator:
+        await operator.session("closed")
+
+    archived = atx("archive", "--data", venue.data, "--keep-days", 0)
+    assert archived.stdout.count("wrote 1 files") == 2, archived.stderr
+    assert "dropped 0 " not in archived.stdout
+    async with as_service(venue, "deploy") as bus:
+        await bus.request(snapshot_request_subject(1, "matcher"), b"", 30)
+        newest = await bus.last("atx.store.snapshot.matcher.1.*")
+        await bus.append(newest.subject, newest.data[:-2] + b"??")
+    venue.stop()
+    venue.start()
+
+    wait_for(lambda: venue.said("passing over a damaged snapshot"))
+    async with Operator(venue.url("operator")) as operator:
+        await operator.session("regular")
+    await quote(venue)
+    assert await sell(venue) == "filled"
+    async with Client(venue.url("ALPHA.amy")) as amy, Client(venue.url("GAMMA.gus")) as gus:
+        assert ([i.leaves for i in await amy.intents()], await gus.intents()) == ([200], [])
+        reports = (await gus.query({"type": "reports", "shard": 1}))["reports"]
+
+    venue.stop()
+    assert atx("verify", "--data", venue.data).stdout.count("the shares balance") == 2
+    scenario = venue.data / "day.jsonl"
+    scenario.write_text(atx("export", "--data", venue.data).stdout)
+    lines = map(
+        json.loads, atx("replay", scenario, "--venue", venue.venue_file).stdout.splitlines()
+    )
+    assert [line["body"] for line in lines if line["subject"] == "atx.reports.GAMMA.gus"] == reports
+
+
+@pytest.mark.parametrize("tampering", ["a forged fill", "a lost message"])
+async def test_verify_shows_the_first_difference(start, tampering):
+    venue = start()
+    await rest(venue, id="i")
+    async with as_service(venue, "deploy") as bus:
+        request = await bus.last("atx.shard.1.intake.0")
+    await sell(venue)
+
+    if tampering == "a forged fill":
+        async with as_service(venue, "matcher") as bus:
+            writer = JournalWriter(bus, "atx.shard.1.matcher", "forger")
+            fill = Filled(request.seq, "ALPHA.amy", "i", "RY", 1, 999_999, 1, 1, "T", 1, "ATX")
+            await writer.write(await writer.read_mark(), batch.encode_entries([fill]))
+        shown = "recorded: Filled("
+    else:
+        async with as_service(venue, "deploy") as bus:
+            await bus.api("STREAM.MSG.DELETE.ATX_SHARD_1", {"seq": request.seq})
+        shown = "atx: shard 1, message"
+    verified = atx("verify", "--data", venue.data)
+
+    assert verified.returncode == 1
+    assert shown in verified.stderr

@@ -1,0 +1,22 @@
+import asyncio
+from itertools import count
+
+import pytest
+
+from atx.runtime import snapshots, worker
+from tests.simulation.world import VirtualLoop
+
+
+@pytest.fixture
+def simulate(monkeypatch):
+    """Run a coroutine on virtual time, with nothing left to the machine's speed or its threads."""
+    readings = count()
+    monkeypatch.setattr(worker, "perf_counter", lambda: next(readings) * 0.01)
+    monkeypatch.setattr(worker, "MAX_BATCH_ENTRIES", 5)  # so that one input's results are split
+    monkeypatch.setattr(snapshots, "INLINE_BYTES", 1 << 40)
+
+    def run(main):
+        with asyncio.Runner(loop_factory=VirtualLoop) as runner:
+            return runner.run(main)
+
+    return run
