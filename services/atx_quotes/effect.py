@@ -25,6 +25,9 @@ class Effect:
     async def take(self, seq: int, parcels: list[Parcel]) -> None:
         await self._worker.settled(seq)
         trading = cast(Consolidator, self._worker.logic).trading
+        symbols = {getattr(entry, "symbol", None) for parcel in parcels for entry in parcel.entries}
+        if all(symbol is None or trading.is_listed(symbol) for symbol in symbols):
+            return
         for parcel in parcels:
             for entry, place in zip(parcel.entries, parcel.places, strict=False):
                 refuse_unlisted(trading, parcel.ticket.admission, entry, place)

@@ -20,6 +20,7 @@ from atx.terms import (
     AccountType,
     BookKind,
     Broker,
+    Id,
     ImprovementTicks,
     Name,
     Quantity,
@@ -90,6 +91,9 @@ class User(Table):
     id: Name
     role: Literal["trader", "admin"] = "trader"
     via_atx: bool = True
+    comp_id: Id | None = None
+    """Its name in FIX and STAMP, if not its account's."""
+    cancel_on_disconnect: bool = False
     limits: Limits = field(default_factory=Limits)
 
 
@@ -171,6 +175,7 @@ def _check_symbols(symbols: list[Symbol]) -> None:
 def _check_subscribers(venue: Venue) -> None:
     _check_unique("subscribers", (s.id for s in venue.subscribers))
     _check_unique("subscribers", (f"broker {s.broker}" for s in venue.subscribers))
+    _check_unique("comp_id", (user.comp_id or name for name, user in venue.users().items()))
     if len(venue.users()) > MAX_USERS:
         raise ValueError(f"`subscribers` may have {MAX_USERS:,} users at most")
     for i, subscriber in enumerate(venue.subscribers):

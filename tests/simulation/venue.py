@@ -79,8 +79,7 @@ class SimulatedVenue:
             watch = await DeploymentWatch.start(port)
             assembly = Assembly(port, watch, f"i{next(self._numbers)}", clock=self.world.clock)
             async with asyncio.TaskGroup() as tasks:
-                tasks.create_task(watch.run())
-                for part in assembly.parts(service):
+                for part in (watch, *assembly.parts(service)):
                     tasks.create_task(part.run())
         except Exception as error:
             self.crashes.append(error)

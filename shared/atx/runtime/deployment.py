@@ -65,6 +65,8 @@ class DeploymentWatch:
         self.latest = first
         self.in_force: Deployment | None = None
         """Requests are taken under this one, so that none gets ahead of its user or symbol."""
+        self.needs_in_force = False
+        """Only an edge does, and finding out takes the right to read the journals."""
         self.changed = Signal()
         self._bus = bus
         self._nudged = False
@@ -87,13 +89,16 @@ class DeploymentWatch:
                 if stored is not None and stored.revision > self.latest.revision:
                     self.latest = stored
                     self.changed.notify()
-                if self.in_force is not self.latest and await is_in_force(self._bus, self.latest):
+                if self._is_waiting() and await is_in_force(self._bus, self.latest):
                     self.in_force = self.latest
                     self.changed.notify()
-                pause_s = POLL_S if self.in_force is self.latest else RETRY_S
+                pause_s = RETRY_S if self._is_waiting() else POLL_S
                 await self.changed.within(pause_s, lambda: self._nudged)
         finally:
             stop()
+
+    def _is_waiting(self) -> bool:
+        return self.needs_in_force and self.in_force is not self.latest
 
     def _nudge(self, subject: str, reply: str, body: bytes, headers: bytes) -> None:
         self._nudged = True

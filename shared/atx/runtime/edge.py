@@ -48,6 +48,7 @@ class Edge:
         """Without a `downstream`, it is the operator's: no backlog or full store turns it away."""
         self.lease = Lease(bus, gate.writer)
         self._bus, self._gate, self._deployments = bus, gate, deployments
+        deployments.needs_in_force = True
         self._instance, self._clock = instance, clock
         shards = range(deployments.latest.venue.venue.shards)
         self._downstreams = [downstream(shard) for shard in shards] if downstream else []
@@ -192,7 +193,7 @@ class Edge:
     async def _submit(self, ticket: Ticket) -> None:
         self._tickets += 1
         items = ticket.admission.entries
-        if any(map(self._is_broadcast, items)):
+        if self._gate.remembered or EVERY_SHARD in [item[0] for item in items]:
             for is_broadcast, run in groupby(items, self._is_broadcast):
                 if is_broadcast:
                     await self._send_to_all(ticket, list(run))

@@ -10,7 +10,7 @@ from atx.runtime.bus import Bus
 from atx.runtime.writer import Fenced
 
 POLL_S = 0.15
-ANSWER_S = 0.45
+ANSWER_S = 0.35
 MISSED_ANSWERS = 2
 
 log = logging.getLogger(__name__)
