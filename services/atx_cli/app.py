@@ -12,7 +12,7 @@ from atx_cli.failures import causes
 
 # Each command is `module:function` under `atx_cli.commands`, and is named after its function.
 COMMANDS = {
-    "Run a venue": ["demo:demo", "up:init", "up:up", "secrets:credentials"],
+    "Run a venue": ["demo:demo", "up:init", "up:up", "secrets:credentials", "gateway:fix_files"],
     "Trade": [
         "trading:intent",
         "trading:order",
@@ -49,7 +49,7 @@ SERVICES = [
     "serve:validator",
     "serve:book",
     "serve:dissemination",
-    "serve_gateway:gateway",
+    "gateway:gateway",
     "serve_console:console",
 ]
 

@@ -37,7 +37,9 @@ def demo(*, seconds: float | None = None, seed: int = 1) -> None:
     with TemporaryDirectory(prefix="atx-demo-") as folder:
         venue_file = Path(folder, "venue.toml")
         venue_file.write_bytes(files("atx_cli.demo").joinpath("venue.toml").read_bytes())
-        run_until_stopped(_run(Host(Plan(venue_file, Path(folder))), seconds, seed))
+        run_until_stopped(
+            _run(Host(Plan(venue_file, Path(folder), ports={"fix": 0, "stamp": 0})), seconds, seed)
+        )
 
 
 async def _run(host: Host, seconds: float | None, seed: int) -> None:
@@ -81,6 +83,11 @@ To join in, from a second terminal:
     export ATX_URL={host.folder.url("YOU.me", every_node=False)}
     {atx} intent buy 5000 RY --limit 50.50
     {atx} reports
+
+FIX 4.2 or 4.4 is on port {host.ports["fix"]} and STAMP on {host.ports["stamp"]}.
+Log on as YOU.me to ATX, with the password above. For a QuickFIX configuration:
+
+    {atx} fix-files DIR
 
 Other accounts: {atx} credentials operator --data {shlex.quote(str(host.folder.path))}
 """

@@ -2,7 +2,7 @@
 
 import asyncio
 import logging
-from collections.abc import Callable, Coroutine, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Literal
@@ -13,7 +13,7 @@ from cyclopts import Parameter
 from atx.connection import Connection, Unreachable
 from atx.errors import AtxError
 from atx.runtime.logs import log_as_json
-from atx.runtime.process import Process
+from atx.runtime.process import Build, Process
 from atx.subjects import service_account
 from atx_cli.failures import causes
 from atx_cli.hosting.folder import DataFolder
@@ -77,11 +77,18 @@ def dissemination(*, settings: Settings | None = None, shard: Shards = None) -> 
     _serve("dissemination", settings, shard)
 
 
-def run_service(
-    name: str, settings: Settings, main: Callable[[], Coroutine[None, None, None]]
-) -> None:
-    """Run it on uvloop, with its failure logged like everything else."""
-    log_as_json(name, settings.log_level)
+def run_service(service: str, settings: Settings, build: Build) -> None:
+    """Run its parts on uvloop, with a failure logged like everything else."""
+    url = settings.url(service)
+
+    async def main() -> None:
+        connection = await _connect(url)
+        try:
+            await Process(service, build).run(connection)
+        finally:
+            await connection.close()
+
+    log_as_json(service, settings.log_level)
     try:
         uvloop.run(main())
     except Exception as error:
@@ -90,7 +97,7 @@ def run_service(
         raise SystemExit(1) from None
 
 
-async def connect(url: str) -> Connection:
+async def _connect(url: str) -> Connection:
     """A service may start before NATS does."""
     while True:
         try:
@@ -100,18 +107,9 @@ async def connect(url: str) -> Connection:
             await asyncio.sleep(0.5)
 
 
-def _serve(service: str, given: Settings | None, only: Sequence[int] | None) -> None:
-    settings = given or Settings()
-    url = settings.url(service)
-
-    async def main() -> None:
-        process = Process(
-            service, lambda *wiring: Assembly(*wiring, only=only or ()).parts(service)
-        )
-        connection = await connect(url)
-        try:
-            await process.run(connection)
-        finally:
-            await connection.close()
-
-    run_service(service, settings, main)
+def _serve(service: str, settings: Settings | None, only: Sequence[int] | None) -> None:
+    run_service(
+        service,
+        settings or Settings(),
+        lambda *wiring: Assembly(*wiring, only=only or ()).parts(service),
+    )

@@ -1,0 +1,105 @@
+"""What a dealer asks and is told, in neither protocol's words."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from decimal import Decimal
+from typing import Any, Literal, Protocol
+
+from msgspec import Struct
+
+from atx.messages import Filled
+from atx_gateway.session import Fault, Fields, Message
+
+Status = Literal["pending", "new", "partly_filled", "filled", "cancelled", "expired", "rejected"]
+Event = Literal[
+    "accepted", "rejected", "filled", "match_rejected", "replaced", "cancelled", "expired", "status"
+]
+
+
+class Instruction(Struct, array_like=True):
+    kind: Literal["new", "cancel", "replace", "status"]
+    name: str
+    """The dealer's id for this message: FIX's ClOrdID."""
+    symbol: str
+    side: str
+    original: str = ""
+    terms: dict[str, Any] = {}
+    """Fields of the contract's request."""
+    account: str = ""
+    """The dealer's own account number, which is only echoed."""
+    fault: str = ""
+    """Why it cannot be put to the venue at all."""
+
+
+class Order(Struct, array_like=True):
+    """An intent or an order, as its reports have left it."""
+
+    user: str
+    symbol: str
+    id: str
+    names: list[str]
+    """The dealer's latest ids for it; the last is the current one."""
+    number: str
+    side: str
+    terms: dict[str, Any]
+    account: str = ""
+    status: Status = "new"
+    filled: int = 0
+    leaves: int = 0
+    shares_seen: int = 0
+    value_seen: Decimal = Decimal(0)
+    day: int = 0
+
+    @property
+    def is_live(self) -> bool:
+        return self.status in ("new", "partly_filled")
+
+    @property
+    def average_price(self) -> str:
+        if not self.shares_seen:
+            return "0"
+        return f"{round(self.value_seen / self.shares_seen, 6).normalize():f}"
+
+
+@dataclass(slots=True)
+class Execution:
+    event: Event
+    order: Order
+    id: str
+    at: datetime
+    name: str
+    original: str = ""
+    fill: Filled | None = None
+    reason: str = ""
+    text: str = ""
+    is_copy: bool = False
+
+
+@dataclass(slots=True)
+class Denial:
+    """A cancel or a replace that was refused."""
+
+    instruction: Instruction
+    order: Order | None
+    reason: str
+    text: str
+
+
+Answer = Execution | Denial
+
+
+class Mapping(Protocol):
+    """One protocol's application messages."""
+
+    def read(self, message: Message) -> Instruction | Fault: ...
+
+    def write(self, answer: Answer) -> tuple[str, Fields]: ...
+
+
+def whole_number(text: str) -> int | str:
+    """`100` or `100.0` as a number; anything else stays text, for the venue to refuse by name."""
+    digits, _, decimals = text.partition(".")
+    is_whole = (
+        digits.isascii() and digits.isdigit() and len(digits) < 19 and not decimals.strip("0")
+    )
+    return int(digits) if is_whole else text

@@ -1,0 +1,104 @@
+"""STAMP's business messages. docs/stamp.md says which names are TSX's and which are ours."""
+
+from typing import Any, Literal
+
+from atx.times import MILLISECOND, from_datetime
+from atx_gateway.entry.model import Answer, Denial, Instruction, whole_number
+from atx_gateway.session import Fault, Fields, Message, Reason
+from atx_gateway.stamp.framing import TIME
+
+_KINDS: dict[str, Literal["new", "cancel", "replace", "status"]] = {
+    "Order": "new",
+    "OrderCancel": "cancel",
+    "OrderCFO": "replace",
+    "OrderStatus": "status",
+}
+_SIDES = {"Buy": "buy", "Sell": "sell", "ShortSell": "short", "ShortExempt": "short_exempt"}
+_ACTIONS = {side: action for action, side in _SIDES.items()}
+_FLAGS = {"Y": True, "N": False}
+
+_TERMS: dict[str, tuple[str, Any]] = {
+    "64": ("quantity", whole_number),
+    "41": ("limit", str),
+    "2": ("account", str),
+    "39": ("duration", str.lower),
+    "25": ("jitney", whole_number),
+    "129": ("anonymous", lambda text: _FLAGS.get(text, text)),
+    "53": ("settlement", str.lower),
+    "586": ("stp_mode", str.lower),
+    "587": ("stp_key", str),
+    "598": ("min_fill", whole_number),
+    "9021": ("expires", str),
+    "9500": ("type", lambda flag: "intent" if flag == "Y" else "order"),
+    "9501": ("min_spread", str),
+    "9502": ("min_volume", whole_number),
+}
+_HEADER = ("17", "54", "50", "56", "106", "6", "9001", "9002", "9003")
+_KNOWN = {*_HEADER, *_TERMS, "81", "55", "5", "9020", "1", "62", "70", "325"}
+
+_CONFIRMATIONS = {
+    "accepted": "Booked",
+    "rejected": "Rejected",
+    "match_rejected": "MatchRejected",
+    "replaced": "Replaced",
+    "cancelled": "Cancelled",
+    "expired": "Killed",
+    "status": "Status",
+}
+
+
+class StampMapping:
+    def read(self, message: Message) -> Instruction | Fault:
+        fields, kind = message.fields, _KINDS.get(message.type)
+        if kind is None:
+            return Fault(Reason.UNSUPPORTED_TYPE, f"tag 6 must be one of {', '.join(_KINDS)}", "6")
+        for tag in fields.keys() - _KNOWN:
+            return Fault(Reason.INVALID_TAG, f"tag {tag} is not taken in this message", tag)
+        required = {"new": ["41"], "cancel": ["9020"], "replace": ["9020", "41"], "status": []}[
+            kind
+        ]
+        for tag in ("81", "55", "5", *required):
+            if tag not in fields:
+                return Fault(Reason.MISSING_TAG, f"tag {tag} is required", tag)
+        for tag, values in (("5", _SIDES), ("9500", _FLAGS)):
+            if tag in fields and fields[tag] not in values:
+                return Fault(
+                    Reason.WRONG_VALUE, f"tag {tag} must be one of {', '.join(values)}", tag
+                )
+        terms = {name: read(fields[tag]) for tag, (name, read) in _TERMS.items() if tag in fields}
+        if terms.get("limit") == "MKT":
+            del terms["limit"]
+        about = (fields["81"], fields["55"], _SIDES[fields["5"]], fields.get("9020", ""))
+        return Instruction(kind, *about, terms, fields.get("1", ""))
+
+    def write(self, answer: Answer) -> tuple[str, Fields]:
+        if isinstance(answer, Denial):
+            asked = answer.instruction
+            fields = [("16", "Rejected"), ("81", asked.name), ("9020", asked.original)]
+            fields += [("55", asked.symbol), ("616", answer.reason), ("160", answer.text)]
+            return "OrderCancelResp" if asked.kind == "cancel" else "OrderInfo", fields
+
+        order, at = answer.order, TIME.write(from_datetime(answer.at) // MILLISECOND)
+        fields = [
+            ("81", answer.name),
+            ("9020", answer.original),
+            ("40", order.number),
+            ("62", order.user),
+            ("1", order.account),
+            ("55", order.symbol),
+            ("5", _ACTIONS[order.side]),
+            ("226", str(order.terms.get("quantity", ""))),
+            ("72", str(order.leaves)),
+            ("9022", str(order.filled)),
+            ("9023", order.average_price),
+            ("9024", order.status),
+            ("57", at),
+        ]
+        if fill := answer.fill:
+            contra = "70.1" if order.side == "buy" else "70.0"
+            fields += [("64", str(fill.quantity)), ("41", str(fill.price)), ("247", fill.venue)]
+            fields += [("220", fill.trade_id), ("264", at), (contra, f"{fill.contra_broker:03}")]
+            return "TradeReport", fields
+        fields += [("16", _CONFIRMATIONS[answer.event]), ("41", order.terms.get("limit", ""))]
+        fields += [("616", answer.reason), ("160", answer.text)]
+        return "OrderCancelResp" if answer.event == "cancelled" else "OrderInfo", fields
