@@ -5,10 +5,11 @@ from atx_matcher.queue import Queue, Search
 
 
 class BookSide:
-    __slots__ = ("_blocks", "_by_time", "_own", "_volume_priority", "buying")
+    __slots__ = ("_blocks", "_by_time", "_own", "_volume_priority", "buying", "unrehearsed")
 
     def __init__(self, buying: bool, volume_priority: int) -> None:
         self.buying = buying
+        self.unrehearsed = 0
         self._volume_priority = volume_priority
         self._own: dict[str, list[Queue]] = {}
         self._blocks = Queue(buying)
@@ -26,8 +27,16 @@ class BookSide:
             groups.append(Queue(self.buying))
         groups[pag_rank].append(intent)
         self._by_time.append(intent)
+        self.unrehearsed += 1
         if intent.open + intent.pending >= self._volume_priority:
             self._blocks.append(intent)
+
+    def rehearse(self, search: Search) -> None:
+        """Search every queue for nobody, so that the next order finds the proofs made."""
+        self.unrehearsed = 0
+        for queue in (self._by_time, *(group for own in self._own.values() for group in own)):
+            queue.first(search)
+        self._blocks.first(self._among_blocks(search))
 
     def reconsider(self, intent: Intent, subscriber: str) -> None:
         """The intent may be eligible where it was not, though the market is the same."""
@@ -46,9 +55,11 @@ class BookSide:
         if earliest.open >= self._volume_priority:
             return earliest, 2
         if self._blocks.intents:
-            price, spread, volume, shorts, size, least, key = search
-            least = max(least, self._volume_priority)
-            block = self._blocks.first((price, spread, volume, shorts, size, least, key))
+            block = self._blocks.first(self._among_blocks(search))
             if block is not None:
                 return block, 2
         return earliest, 3
+
+    def _among_blocks(self, search: Search) -> Search:
+        price, spread, volume, shorts, size, least, key = search
+        return price, spread, volume, shorts, size, max(least, self._volume_priority), key

@@ -6,7 +6,7 @@ from atx.rules.durations import expiry_fault
 from atx_matcher.endings import end, settle
 from atx_matcher.interest import Ending, Intent, Order
 from atx_matcher.limits import breach
-from atx_matcher.matching import seek
+from atx_matcher.matching import rehearse, seek
 from atx_matcher.routing import route
 from atx_matcher.security import FREE, Security
 from atx_matcher.state import State
@@ -14,6 +14,7 @@ from atx_matcher.trader import Trader
 
 Refusal = tuple[str, str]
 
+REHEARSE_EVERY = 1_000  # intents
 DUPLICATE_ID = "duplicate_id", "this id was accepted before; a new request needs a new one"
 
 
@@ -46,7 +47,10 @@ def activate(state: State, security: Security, trader: Trader, intent: Intent, a
     if terms.duration == "ioc":
         end(state, security, intent, Ending("cancelled", reason="ioc"), at)
         return
-    state.rest(security.buys if terms.side == "buy" else security.sells, intent, trader)
+    side = security.buys if terms.side == "buy" else security.sells
+    state.rest(side, intent, trader)
+    if side.unrehearsed > REHEARSE_EVERY:
+        rehearse(state, security, side)
     if terms.duration != "day":
         state.watch_deadline(intent)
 

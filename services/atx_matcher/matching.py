@@ -4,6 +4,7 @@ from atx.journal.matches import Match
 from atx.journal.requests import Terms
 from atx.rules.eligibility import is_eligible
 from atx.rules.pricing import intent_price, order_price
+from atx_matcher.cib import BookSide
 from atx_matcher.endings import end
 from atx_matcher.interest import Ending, Intent, Interest
 from atx_matcher.queue import self_trade_key
@@ -44,6 +45,15 @@ def seek(state: State, security: Security, trader: Trader, incoming: Interest, a
         else:
             _propose(state, security, incoming, passive, price, tier, at)
     return True
+
+
+def rehearse(state: State, security: Security, side: BookSide) -> None:
+    """Look over the newest intents as an order would, so that no real one pays for them all."""
+    cbbo, trading = security.cbbo, state.trading
+    if price := order_price(not side.buying, cbbo.bid, cbbo.offer, trading.rules):
+        signed_price, volume = (-price, cbbo.bid_size) if side.buying else (price, cbbo.offer_size)
+        shorts = price >= trading.short_sale_floor(security.listing)
+        side.rehearse((signed_price, cbbo.offer - cbbo.bid, volume, shorts, 1, 1, ""))
 
 
 def _propose(
