@@ -1,7 +1,10 @@
 """No stale prices, no fill without the validator, and refusals in place of losses."""
 
 import asyncio
+import json
+import socket
 from itertools import count
+from urllib.parse import urlsplit
 
 from atx import Client, Operator
 from tests.faults.trading import quote, rest, sell
@@ -90,6 +93,20 @@ async def test_intake_refuses_while_a_shard_is_behind_and_recovers_by_itself(sta
 
     assert (refusal.reason, await sell(venue)) == ("unavailable", "routed")
     assert await count_accepted(venue, "GAMMA.gus") == received
+
+
+async def test_a_subscriber_that_never_reads_holds_nobody_back(start):
+    venue = start()
+    address = urlsplit(venue.url("BETA.boss"))
+    hello = json.dumps({"user": address.username, "pass": address.password}).encode()
+    with socket.create_connection((address.hostname, address.port)) as deaf:
+        copies = b"".join(b"SUB atx.reports.BETA.* %d\r\n" % n for n in range(20))
+        deaf.sendall(b"CONNECT %b\r\n%b" % (hello, copies))
+        async with Client(venue.url("BETA.bob")) as bob:
+            # Its 20 copies of these reports are more than the server will hold for it.
+            await asyncio.gather(*(bob.order("RY", "buy", 1) for _ in range(15_000)))
+
+            assert (await take(bob.reports(), 30_000))[-1].seq == 30_000
 
 
 async def test_a_full_store_refuses_until_there_is_room(start):

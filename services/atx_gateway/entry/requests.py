@@ -124,7 +124,7 @@ class Requests:
         return Execution("status", order, "0", now, order.names[-1])
 
     def _stand_in(self, instruction: Instruction, status: Status) -> Order:
-        """For an order that the venue does not have. Its terms may be invalid, so few are echoed."""
+        """For an order that the venue lacks. Its terms may be invalid, so few are echoed."""
         quantity = instruction.terms.get("quantity")
         terms = {"quantity": quantity} if isinstance(quantity, int) else {}
         name, symbol, side = instruction.name, instruction.symbol, instruction.side
