@@ -40,7 +40,7 @@ COMMANDS = {
         "records:verify",
         "records:archive",
     ],
-    "Study": ["study:import_", "study:simulate", "replay:replay", "study:report"],
+    "Study": ["replay:replay"],
 }
 SERVICES = [
     "serve:intake",
@@ -50,7 +50,6 @@ SERVICES = [
     "serve:book",
     "serve:dissemination",
     "gateway:gateway",
-    "serve_console:console",
 ]
 
 
@@ -74,7 +73,7 @@ def build() -> App:
 
 
 def _add(app: App, command: str, **options: Any) -> None:
-    name = command.partition(":")[2].strip("_").replace("_", "-")
+    name = command.partition(":")[2].replace("_", "-")
     app.command(f"atx_cli.commands.{command}", name=name, **options)
 
 

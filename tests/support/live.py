@@ -96,7 +96,7 @@ class LiveVenue:
         return DataFolder(self.data).url(account)
 
     def port(self, name):
-        """Of `web`, `fix` or `stamp`."""
+        """Of `fix` or `stamp`."""
         return int(re.search(rf"{name} on [\d.]+:(\d+)", self.said("ATX is ready")[0])[1])
 
     def children(self, service=None):

@@ -32,9 +32,9 @@ def up(
     port
         NATS's port. By default the last run's, or any that is free.
     web_port
-        Serve the web console on this port; 0 is any that is free.
+        Reserved for the web console, which this version does not have.
     fix_port
-        Accept FIX on this port.
+        Accept FIX on this port; 0 is any that is free.
     stamp_port
         Accept STAMP on this port.
     host
@@ -42,9 +42,11 @@ def up(
     standby
         Run a warm standby beside each service.
     """
-    asked = {"web": web_port, "fix": fix_port, "stamp": stamp_port}
+    asked = {"fix": fix_port, "stamp": stamp_port}
     ports = {name: number for name, number in asked.items() if number is not None}
     logging.basicConfig(level=logging.WARNING, format="%(asctime)s %(message)s")
+    if web_port is not None:
+        logging.warning("--web-port has no effect: this version has no web console")
     run_until_stopped(_run(Host(Plan(venue, data, host, port, ports, standby))))
 
 

@@ -47,7 +47,7 @@ class Plan:
     host: str = "127.0.0.1"
     port: int | None = None
     ports: dict[str, int] = field(default_factory=dict)
-    """Those of `web`, `fix` and `stamp` that are wanted; 0 is any free port."""
+    """Those of `fix` and `stamp` that are wanted; 0 is any free port."""
     standby: bool = False
 
 
@@ -55,6 +55,7 @@ class Host:
     def __init__(self, plan: Plan) -> None:
         self.plan, self.folder = plan, DataFolder(plan.data)
         self.ports: dict[str, int] = {}
+        self._read_at = self._modified()[0]
         self._text = read_venue_text(plan.venue_file)
         self.venue: Venue = parse_venue(self._text, str(plan.venue_file))
         self._servers: list[Child] = []
@@ -89,8 +90,8 @@ class Host:
         address = nats_server.choose_address(folder.address(), nodes, plan.host, plan.port)
         folder.save_address(address)
         self._nodes = nats_server.Nodes(folder, address)
-        self._seen = self._modified()
         self._provide_for(self.venue)
+        self._seen = [self._read_at, self._modified()[1]]
         self._nodes.configure(self.venue, self.folder.credentials())
 
     def _provide_for(self, venue: Venue) -> None:
@@ -108,8 +109,6 @@ class Host:
         ]
         if gateways:
             self._serve("gateway", f"--host={self.plan.host}", *gateways)
-        if "web" in self.ports:
-            self._serve("console", f"--host={self.plan.host}", f"--web-port={self.ports['web']}")
         for port in self.ports.values():
             await _until_listening(self.plan.host, port)
 
@@ -142,7 +141,7 @@ class Host:
 
     async def _stop(self) -> None:
         """Upstream first, so that what was acknowledged is reported too."""
-        for names in (("gateway", "console", "intake"), ("quotes", "matcher", "validator", "book")):
+        for names in (("gateway", "intake"), ("quotes", "matcher", "validator", "book")):
             await asyncio.gather(*(child.stop() for child in self._children if child.name in names))
         for children in (self._children, self._servers):
             await asyncio.gather(*(child.stop() for child in children))
