@@ -2,6 +2,8 @@
 
 import os
 import sys
+from collections.abc import Sequence
+from importlib import import_module
 from importlib.metadata import version
 from typing import Any
 
@@ -53,7 +55,7 @@ SERVICES = [
 ]
 
 
-def build() -> App:
+def build(arguments: Sequence[str]) -> App:
     app = App(
         name="atx",
         help="ATX, an open dark matching venue.",
@@ -66,20 +68,26 @@ def build() -> App:
     app.command(serve)
     for title, commands in COMMANDS.items():
         for command in commands:
-            _add(app, command, group=groups[title])
+            _add(app, command, _is_listing(arguments[:1]), group=groups[title])
     for service in SERVICES:
-        _add(serve, service)
+        _add(serve, service, arguments[:1] == ["serve"] and _is_listing(arguments[1:2]))
     return app
 
 
-def _add(app: App, command: str, **options: Any) -> None:
-    name = command.partition(":")[2].replace("_", "-")
-    app.command(f"atx_cli.commands.{command}", name=name, **options)
+def _is_listing(command: Sequence[str]) -> bool:
+    return not command or command[0].startswith("-")
+
+
+def _add(app: App, command: str, is_listed: bool, **options: Any) -> None:
+    """A command is loaded only to run it, or to show its summary in a list."""
+    module, function = f"atx_cli.commands.{command}".split(":")
+    target = getattr(import_module(module), function) if is_listed else f"{module}:{function}"
+    app.command(target, name=function.replace("_", "-"), **options)
 
 
 def main() -> None:
     try:
-        build()()
+        build(sys.argv[1:])()
     except KeyboardInterrupt:
         sys.exit(130)
     except Exception as error:

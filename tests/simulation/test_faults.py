@@ -115,7 +115,11 @@ async def run(seed, text, archive, exported):
 
 @pytest.mark.parametrize("seed", SEEDS, ids="seed={}".format)
 def test_nothing_acknowledged_is_lost_or_done_twice(simulate, tmp_path, seed):
-    text = venue_text(book=("builtin", "external")[seed % 2], quote_timeout=(0, 0, 2)[seed % 3])
+    text = venue_text(
+        book=("builtin", "external")[seed % 2],
+        quote_timeout=(0, 0, 2)[seed % 3],
+        general=f"intake_partitions = {1 + seed // 4 % 2 * 2}",
+    )
     exported = []
 
     reports = simulate(run(seed, text, tmp_path, exported))

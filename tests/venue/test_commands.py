@@ -89,3 +89,8 @@ def test_init_never_overwrites(tmp_path):
     assert atx("init", cwd=tmp_path).returncode == 0
     assert (tmp_path / "venue.toml").read_text() == VENUE
     assert atx("init", cwd=tmp_path).stderr == "atx: cannot write venue.toml: File exists\n"
+
+
+def test_the_help_says_what_each_command_does():
+    assert "Rest a hidden intent" in atx("--help").stdout
+    assert "Keep the Central Intent Book" in atx("serve", "--help").stdout

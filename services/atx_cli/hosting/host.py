@@ -22,10 +22,11 @@ from atx_cli.hosting import nats_server
 from atx_cli.hosting.children import Child
 from atx_cli.hosting.credentials import DEPLOYER
 from atx_cli.hosting.deploying import check_change, deploy, deployer, until_serving
-from atx_cli.hosting.folder import DataFolder
+from atx_cli.hosting.folder import DataFolder, InUse
 from atx_cli.services import service_names
 
-ATX = (sys.executable, "-m", "atx_cli")
+ATX = (sys.executable, "-P", "-m", "atx_cli")  # -P: import nothing from the current folder
+LOCK_S = 1.0
 WATCH_S = 0.25
 FIRST_ARCHIVE_S = 600
 ARCHIVE_S = 6 * 3600
@@ -67,7 +68,11 @@ class Host:
         """Requests are served inside it, and no process is left after it."""
         self.folder.create()
         async with AsyncExitStack() as stack:
-            lock = stack.enter_context(self.folder.hosting())
+            try:
+                lock = stack.enter_context(self.folder.hosting())
+            except InUse:
+                await asyncio.sleep(LOCK_S)  # one that was just killed may still have children
+                lock = stack.enter_context(self.folder.hosting())
             self._prepare()
             stack.push_async_callback(self._stop)
             for file in self._nodes.files:

@@ -4,6 +4,7 @@ from typing import Any, NamedTuple
 
 from atx import subjects
 from atx.journal import batch
+from atx.runtime.deployment import CHANGED
 from atx.runtime.streams import HISTORY, STORE, journal_stream
 from atx.terms import subscriber_of
 from atx.venue import User, Venue
@@ -62,10 +63,11 @@ def _own_rights(account: str, user: User | None) -> Rights:
 def _service_rights(service: str, venue: Venue) -> Rights:
     """Each may write its own subjects of the journal, and no other's."""
     reads_store = ["$JS.API.INFO", f"$JS.API.STREAM.MSG.GET.{STORE}"]
+    if service == "gateway":
+        answers = f"{subjects.inbox_prefix(subjects.OPERATOR)}.>"
+        return Rights([*reads_store, answers, "atx.store.gateway.>"], [CHANGED, subjects.STATUS])
     publish = [*reads_store, "atx.service.>", ANY_INBOX]
     subscribe = ["atx.service.>", subjects.STATUS]
-    if service == "gateway":
-        return Rights([*publish, "atx.store.gateway.>"], subscribe)
     for stream in map(journal_stream, range(venue.venue.shards)):
         publish.append(f"$JS.API.STREAM.MSG.GET.{stream}")
         if service != batch.INTAKE:
