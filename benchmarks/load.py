@@ -35,7 +35,8 @@ async def on_schedule(bodies: list[bytes], rate: int) -> AsyncIterator[tuple[flo
 
     def keep_time() -> None:
         for n, body in enumerate(bodies):
-            sleep(max(0, start + n / rate - perf_counter()))
+            if (early_s := start + n / rate - perf_counter()) > 0:
+                sleep(early_s)  # even sleep(0) would give up the GIL, and fall further behind
             loop.call_soon_threadsafe(due.put_nowait, (start + n / rate, body))
 
     threading.Thread(target=keep_time).start()

@@ -59,6 +59,8 @@ def replay(
 
     settings, lines = load_venue(venue), read_scenario(scenario)
     first = list(islice(lines, 1))
+    if not first:
+        print(f"{scenario}: the scenario has no lines", file=sys.stderr)
     running: InProcessVenue | RecordedDay
     if not first or not first[0].subject.startswith(OWN_LINES):
         running = InProcessVenue(settings, publish, int(validation_delay * MILLISECOND), audit)
