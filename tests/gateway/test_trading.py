@@ -224,7 +224,11 @@ async def test_a_long_session_is_resent_from_the_store_after_the_gateway_is_kill
 
     assert await boss.receive() is None
     assert (await eventually(logs_on))["34"] == "1503"
-    await boss.expect("11=n0|150=4")  # the cancel that the gateway could not send as it died
+    # A logon may have gone to the dying gateway, or a receipt been on its way.
+    if (first := await boss.receive())["35"] == "2":
+        boss.send("4", f"123=Y|36={boss.next_seq}", seq=int(first["7"]))
+        first = await boss.receive()
+    assert (first["11"], first["150"]) == ("n0", "4")  # cancelled for the disconnect, late
     boss.send("2", "7=2|16=1501")
     assert [(await boss.expect("43=Y"))["17"] for _ in sent] == [message["17"] for message in sent]
     boss.send("F", f"11=c|41=n700|55={symbol}|54=1")
