@@ -74,7 +74,7 @@ class DeploymentWatch:
     @classmethod
     async def start(cls, bus: Bus) -> "DeploymentWatch":
         if (first := await load_deployment(bus)) is None:
-            log.warning("waiting for a venue file: run `atx deploy`")
+            log.warning("waiting for a venue file, which `atx up` stores")
         while first is None:
             await asyncio.sleep(0.5)
             first = await load_deployment(bus)
