@@ -26,6 +26,9 @@ from atx.subjects import inbox_prefix
 from atx.waiting import Signal
 
 MAX_PAYLOAD_BYTES = 1 << 20
+RETRY_S = 0.1
+# A server that is reloading its accounts refuses whoever is halfway through signing in.
+REFUSALS = 3
 
 Handler = Callable[[str, str, bytes, bytes], None]
 """Takes a message's subject, reply subject, body and raw headers. It must not block."""
@@ -100,6 +103,7 @@ class Connection:
         self._asked: dict[str, asyncio.Future[bytes]] = {}
         self._loop = asyncio.get_running_loop()
         self._flush_planned = False
+        self._refusals = 0
         self._first_error: asyncio.Future[Exception] | None = None
 
     @classmethod
@@ -128,7 +132,15 @@ class Connection:
             raise ConnectionFailed(f"the venue's address cannot be used: {error}") from None
         if not user or not servers:
             raise ConnectionFailed("the address must look like nats://user:password@host:port")
-        self = cls(user)
+        for _ in range(REFUSALS - 1):
+            with suppress(SignInRefused):
+                return await cls(user)._sign_in(servers, password, tls, timeout_s)
+            await asyncio.sleep(RETRY_S)
+        return await cls(user)._sign_in(servers, password, tls, timeout_s)
+
+    async def _sign_in(
+        self, servers: list[str], password: str, tls: ssl.SSLContext | None, timeout_s: float
+    ) -> Self:
         try:
             await self._connect(servers, password, tls, timeout_s)
             await self.listen(self._inbox + "*", self._answered)
@@ -149,7 +161,7 @@ class Connection:
                 tls=tls,
                 inbox_prefix=inbox_prefix(self.account),
                 max_reconnect_attempts=-1,
-                reconnect_time_wait=0.1,  # type: ignore[arg-type]
+                reconnect_time_wait=RETRY_S,  # type: ignore[arg-type]
                 ping_interval=1,
                 max_outstanding_pings=3,
                 error_cb=self._on_error,
@@ -277,8 +289,10 @@ class Connection:
         if self._first_error is not None:
             if final and not self._first_error.done():
                 self._first_error.set_result(error)
-        elif _is_refusal(error):  # the password was changed, so trying again is no use
-            self._closing = asyncio.create_task(self._nats.close())
+        elif _is_refusal(error):
+            self._refusals += 1
+            if self._refusals == REFUSALS:  # the password was changed, so trying again is no use
+                self._closing = asyncio.create_task(self._nats.close())
         else:
             log.log(logging.DEBUG if self._nats.is_reconnecting else logging.INFO, "%s", error)
 
@@ -289,6 +303,7 @@ class Connection:
 
     async def _on_reconnect(self) -> None:
         self.reconnects += 1
+        self._refusals = 0
         self._tell_watchers()
 
     def _tell_watchers(self) -> None:

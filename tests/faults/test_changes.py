@@ -1,11 +1,13 @@
 """Changing a venue that holds data."""
 
 import asyncio
+import signal
 from contextlib import suppress
 
 import pytest
 
 from atx import AtxError, Client, ConnectionFailed, Operator, SignInRefused
+from atx.connection import Connection
 from tests.faults.trading import quote, rest, sell
 from tests.support.live import atx, eventually, take, wait_for
 from tests.support.venues import venue_text
@@ -82,3 +84,18 @@ async def test_a_new_shard_count_is_refused_with_the_way_to_do_it(start):
     venue.stop()
     refused = atx("up", "--venue", venue.venue_file, "--data", venue.data)
     assert (refused.returncode, "a new data folder" in refused.stderr) == (1, True)
+
+
+async def test_a_sign_in_that_meets_a_reload_of_the_accounts_is_not_refused(start):
+    venue = start()
+    [server], url = venue.children("nats"), venue.url("public")
+
+    async def sign_in():
+        connection = await Connection.open(url)
+        await connection.close()
+        return connection.account
+
+    for _ in range(40):
+        signing_in = asyncio.gather(*(sign_in() for _ in range(10)), return_exceptions=True)
+        server.send_signal(signal.SIGHUP)
+        assert await signing_in == ["public"] * 10
