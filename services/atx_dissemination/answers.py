@@ -77,6 +77,8 @@ class Answerer:
                 found = iter([("", views.settings(ledger.known, account, query))])
             case queries.Explain():
                 found = iter([("", views.explanation(ledger, account, query, at))])
+            case queries.Explanations():
+                found = views.explanations(ledger, account, query, after, at)
             case queries.Symbols():
                 found = views.symbols(ledger.known, query, after, at)
             case queries.Intents():

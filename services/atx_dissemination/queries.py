@@ -8,6 +8,7 @@ from msgspec import Meta, field
 from atx import subjects
 from atx.errors import Refused
 from atx.inbound import Inbound
+from atx.messages.answers import Target
 from atx.rules.roster import Roster
 from atx.terms import Id, Name, subscriber_of
 
@@ -49,6 +50,11 @@ class Explain(Query, tag="explain", kw_only=True):
     symbol: str
     target: Id
     owner: Name | None = None
+
+
+class Explanations(Listing, tag="explanations", kw_only=True):
+    askers = _USERS
+    targets: Annotated[list[Target], Meta(max_length=MAX_ITEMS)]
 
 
 class Symbols(Listing, tag="symbols", kw_only=True):
@@ -103,6 +109,7 @@ class Positions(Listing, tag="positions", kw_only=True):
 
 class Audit(Listing, tag="audit", kw_only=True):
     askers = ("regulator",)
+    shard: Shard | None = None
     day: date | None = field(default=None, name="date")
     subscriber: Name | None = None
     user: Name | None = None
@@ -114,6 +121,7 @@ AnyQuery = (
     AboutVenue
     | Settings
     | Explain
+    | Explanations
     | Symbols
     | Intents
     | Orders

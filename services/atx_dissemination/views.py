@@ -10,6 +10,7 @@ from atx.errors import Refused
 from atx.journal.controls import Caps
 from atx.journal.market import Cbbo
 from atx.journal.requests import NewIntent
+from atx.messages.answers import Target
 from atx.terms import subscriber_of
 from atx.times import to_datetime
 from atx_dissemination import queries
@@ -83,13 +84,29 @@ def settings(known: Knowledge, account: str, query: queries.Settings) -> Fields:
 
 
 def explanation(ledger: Ledger, account: str, query: queries.Explain, at: int) -> Fields:
-    known = ledger.known
-    [user] = visible_users(account, query.owner or account.partition(".")[2], known.roster)
-    line = ledger.blotter.find(user, query.symbol, query.target)
+    if why := _explained(ledger, account, Target(query.symbol, query.target, query.owner), at):
+        return why
+    user = f"{subscriber_of(account)}.{query.owner}" if query.owner else account
+    text = f"{user} has no live intent in {query.symbol} with the id {query.target}"
+    raise Refused("unknown_target", text)
+
+
+def explanations(
+    ledger: Ledger, account: str, query: queries.Explanations, after: str, at: int
+) -> Items:
+    """A target that is not live here is left out: it may be another shard's."""
+    done = int(after) if after.isdecimal() else 0
+    for number, target in enumerate(query.targets[done:], done + 1):
+        yield str(number), _explained(ledger, account, target, at)
+
+
+def _explained(ledger: Ledger, account: str, intent: Target, at: int) -> Fields | None:
+    known, symbol = ledger.known, intent.symbol.upper()
+    [user] = visible_users(account, intent.owner or account.partition(".")[2], known.roster)
+    line = ledger.blotter.find(user, symbol, intent.target)
     if line is None or not isinstance(line.terms, NewIntent):
-        text = f"{user} has no live intent in {query.symbol} with the id {query.target}"
-        raise Refused("unknown_target", text)
-    cbbo = _cbbo(known, query.symbol)
+        return None
+    cbbo = _cbbo(known, symbol)
     why = explain(line.terms, known.trading, cbbo, _is_fresh(known, at))
     return line.fields() | why | {"cbbo": quote_fields(cbbo)}
 

@@ -89,7 +89,8 @@ def _fits(value: object, kind: inspect.Type) -> bool:
         case inspect.DateType():
             return isinstance(value, str) and _is_date(value)
         case inspect.StrType():
-            return isinstance(value, str) and re.search(kind.pattern or "", value) is not None
+            fits = isinstance(value, str) and len(value) <= (kind.max_length or len(value))
+            return fits and re.search(kind.pattern or "", str(value)) is not None
     return False
 
 

@@ -44,7 +44,9 @@ Volume = Annotated[int, Meta(ge=0, le=MAX_QUANTITY)]
 Broker = Annotated[int, Meta(ge=1, le=999)]
 ImprovementTicks = Annotated[int, Meta(ge=0, le=100)]
 
-_SYMBOL = re.compile(r"[A-Za-z0-9][A-Za-z0-9_-]*(\.[A-Za-z0-9_-]+)*")
+SYMBOL_PATTERN = r"[A-Za-z0-9][A-Za-z0-9_-]*(\.[A-Za-z0-9_-]+)*"
+
+_SYMBOL = re.compile(SYMBOL_PATTERN)
 
 
 def parse_symbol(text: str) -> str:

@@ -78,6 +78,11 @@ class Observer:
     def is_connected(self) -> bool:
         return self._asker.connection.is_connected
 
+    @property
+    def is_closed(self) -> bool:
+        """For good: by `close()`, or because the password was changed."""
+        return self._asker.connection.is_closed
+
     def trades(self, symbol: str | None = None, *, after: int | None = None) -> Stream[Trade]:
         """The tape, without gaps: from now, or for one symbol from after that `seq`."""
         subject = subjects.TRADES + _symbol_or_all(symbol)

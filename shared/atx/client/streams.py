@@ -68,6 +68,15 @@ class Stream(Generic[Item]):
             await self._fill()
         return self._ready.popleft()
 
+    async def batch(self) -> list[Item]:
+        """The next message and those that came with it; none once the stream has ended."""
+        try:
+            items = [await anext(self), *self._ready]
+        except StopAsyncIteration:
+            return []
+        self._ready.clear()
+        return items
+
     async def _fill(self) -> None:
         await self._changed.until(self._has_news)
         if self._bodies:

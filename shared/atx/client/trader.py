@@ -1,6 +1,8 @@
 """A subscriber's user: sends intents and orders, and follows its reports."""
 
+import asyncio
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from datetime import date, datetime
 from typing import TypedDict, Unpack
 
@@ -11,8 +13,8 @@ from atx.client.gapless import GaplessStream, NumberedFeed
 from atx.client.participant import Participant, Price
 from atx.client.streams import Stream
 from atx.errors import AtxError
-from atx.messages import Report
-from atx.messages.answers import Explanation, Live
+from atx.messages import Accepted, Rejected, Report
+from atx.messages.answers import Explanation, Live, Target
 from atx.terms import AccountType, Duration, SelfTradeMode, Settlement, Side, subscriber_of
 
 
@@ -91,6 +93,26 @@ class Client(Participant):
     ) -> str:
         return await self._request("cancel", id, symbol=symbol, target=target, owner=owner)
 
+    async def outcome(self, request: Mapping[str, object], wait_s: float = 2) -> Report | None:
+        """Send an intent, an order, a replace or a cancel, and return the report that answers it.
+
+        None if it is stored but not decided in time, as when an external Book is slow.
+        """
+        subscriber, _, me = self.account.partition(".")
+        whose = me if request.get("owner") in (None, me) else "*"
+        subject = f"{subjects.REPORTS}{subscriber}.{whose}"
+        about = request["id"], str(request["symbol"]).upper()
+        async with Stream[Report](self._asker.connection, subject, Report) as reports:
+            await self.send(request)
+            with suppress(TimeoutError):
+                async with asyncio.timeout(wait_s):
+                    async for report in reports:
+                        is_own = isinstance(report, Accepted | Rejected) and report.user == me
+                        id = report.id if is_own else getattr(report, "request_id", None)
+                        if (id, report.symbol) == about:
+                            return report
+        return None
+
     def reports(self, *, after: Mapping[int, int] | None = None) -> Stream[Report]:
         """Every report once, in order on each shard, through any reconnect.
 
@@ -113,6 +135,10 @@ class Client(Participant):
     async def explain(self, symbol: str, target: str, *, owner: str | None = None) -> Explanation:
         query = {"type": "explain", "symbol": symbol, "target": target, "owner": owner}
         return msgspec.json.decode(await self._asker.ask(query), type=Explanation)
+
+    async def explanations(self, targets: Sequence[Target]) -> list[Explanation]:
+        """Many at once. An intent that is not live is left out."""
+        return await self._list({"type": "explanations", "targets": targets}, Explanation)
 
     # The rest is for administrators.
 

@@ -10,6 +10,8 @@ from atx.terms import (
     AccountType,
     BookKind,
     Duration,
+    Id,
+    Name,
     Schedule,
     SessionState,
     Settlement,
@@ -82,6 +84,14 @@ class Live(Struct, kw_only=True):
     stp_key: str | None = None
     stp_mode: str | None = None
     entered_at: datetime
+
+
+class Target(Struct, forbid_unknown_fields=True, omit_defaults=True):
+    """Names one intent or order."""
+
+    symbol: str
+    target: Id
+    owner: Name | None = None
 
 
 class Condition(Struct):

@@ -1,5 +1,7 @@
 """R4: the price of a match. 0 means that the CBBO allows none."""
 
+from decimal import Decimal
+
 from atx.prices import round_down, round_up, ticks_above, ticks_below
 from atx.venue import Rules
 
@@ -18,6 +20,11 @@ def order_price(buying: bool, bid: int, offer: int, rules: Rules) -> int:
     ticks = rules.order_improvement_ticks
     price = ticks_below(offer, ticks) if buying else ticks_above(bid, ticks)
     return price if bid <= price <= offer else 0
+
+
+def improvement(buying: bool, price: Decimal, bid: Decimal, offer: Decimal) -> Decimal:
+    """What a share gained against paying the offer or hitting the bid."""
+    return offer - price if buying else price - bid
 
 
 def intent_price(buying: bool, bid: int, offer: int, rules: Rules) -> int:

@@ -7,6 +7,7 @@ import secrets
 import signal
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from typing import Self
 
 import msgspec
 
@@ -28,11 +29,18 @@ log = logging.getLogger(__name__)
 
 
 class Process:
-    def __init__(self, service: str, build: Build) -> None:
+    def __init__(self, service: str, build: Build | None) -> None:
         self.service = service
         self._build = build
         self._instance = secrets.token_hex(4)
         self._parts: Sequence[Part] = ()
+
+    @classmethod
+    def of(cls, service: str, *parts: Part) -> Self:
+        """One whose parts need no venue file, and so no right to read the store."""
+        process = cls(service, None)
+        process._parts = parts
+        return process
 
     def status(self) -> ProcessStatus:
         return ProcessStatus(self.service, self._instance, [part.status() for part in self._parts])
@@ -59,10 +67,11 @@ class Process:
 
         bus = NatsBus(connection)
         await bus.listen(subjects.STATUS, report)
-        deployments = await DeploymentWatch.start(bus)
-        self._parts = self._build(bus, deployments, self._instance)
         async with asyncio.TaskGroup() as tasks:
-            tasks.create_task(deployments.run())
+            if self._build is not None:
+                deployments = await DeploymentWatch.start(bus)
+                self._parts = self._build(bus, deployments, self._instance)
+                tasks.create_task(deployments.run())
             tasks.create_task(self._raise_alarms())
             for part in self._parts:
                 tasks.create_task(part.run())
@@ -74,11 +83,10 @@ class Process:
         while True:
             await asyncio.sleep(ALARM_POLL_S)
             for number, status in enumerate(self.status().parts):
-                where = status.name if status.shard is None else f"{status.name} {status.shard}"
                 if status.alarm and status.alarm != raised[number]:
-                    log.error("alarm in %s: %s", where, status.alarm)
+                    log.error("alarm in %s: %s", status.place, status.alarm)
                 elif raised[number] and not status.alarm:
-                    log.warning("the alarm in %s is over", where)
+                    log.warning("the alarm in %s is over", status.place)
                 raised[number] = status.alarm
 
 

@@ -2,9 +2,13 @@
 
 from bisect import bisect_left
 from collections import Counter
+from collections.abc import Sequence
 from typing import Protocol
 
 from msgspec import Struct, field
+
+from atx.journal import batch
+from atx.terms import BookKind
 
 LATENCY_BOUNDS_S = (0.0005, 0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 10)
 
@@ -39,11 +43,30 @@ class PartStatus(Struct):
     gauges: dict[str, float] = {}
     alarm: str | None = None
 
+    @property
+    def place(self) -> str:
+        return self.name if self.shard is None else f"{self.name} {self.shard}"
+
 
 class ProcessStatus(Struct):
     service: str
     instance: str
     parts: list[PartStatus]
+
+
+def troubles(
+    processes: Sequence[ProcessStatus], shards: int, book: BookKind, partitions: int = 1
+) -> list[str]:
+    """What needs looking into: each alarm, and each job that no process is doing."""
+    parts = [part for process in processes for part in process.parts]
+    workers = [batch.QUOTES, batch.MATCHER, batch.VALIDATOR, batch.DISSEMINATION]
+    workers += [batch.BOOK] if book == "builtin" else []
+    needed = [batch.CONTROL, batch.CLOCK, batch.FEEDS]
+    needed += [f"{batch.INTAKE}.{partition}" for partition in range(partitions)]
+    needed += [f"{name} {shard}" for name in workers for shard in range(shards)]
+    active = {part.place for part in parts if part.is_active}
+    vacant = [f"{place} has no active instance" for place in needed if place not in active]
+    return vacant + [f"{part.place}: {part.alarm}" for part in parts if part.alarm]
 
 
 class Part(Protocol):
