@@ -28,5 +28,7 @@ def test_the_demo_trades_from_a_wheel_alone(tmp_path):
     assert (demo.returncode, demo.stderr) == (0, "")
     assert demo.stdout.startswith(str(tmp_path / "site"))
     assert "export ATX_URL=nats://YOU.me:" in demo.stdout
+    assert "The web console is at http://127.0.0.1:" in demo.stdout
+    assert (tmp_path / "site/atx_console/static/main.js").exists()
     assert "on ATX, buyer" in demo.stdout
     assert "\x1b" not in demo.stdout

@@ -52,6 +52,7 @@ SERVICES = [
     "serve:book",
     "serve:dissemination",
     "gateway:gateway",
+    "console:console",
 ]
 
 

@@ -1,13 +1,8 @@
-from itertools import count
-
 import pytest
 
-from atx import MarketFeed, Operator
 from tests.gateway.dealer import Dealer
 from tests.support.live import LiveVenue
 from tests.support.venues import venue_text
-
-symbols = count()
 
 
 @pytest.fixture(scope="module")
@@ -18,19 +13,6 @@ def venue(tmp_path_factory):
     ) as running:
         yield running
         assert not running.said("Traceback"), "".join(running.output)
-
-
-@pytest.fixture
-async def symbol(venue):
-    """One of the test's own, quoted 50.00 to 50.04."""
-    name = f"S{next(symbols)}"
-    async with (
-        Operator(venue.url("operator")) as operator,
-        MarketFeed(venue.url("market.CHIC")) as feed,
-    ):
-        await operator.list_symbol(name)
-        await feed.quote(name, [("50.00", 500)], [("50.04", 500)])
-    return name
 
 
 @pytest.fixture

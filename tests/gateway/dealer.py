@@ -5,7 +5,6 @@ import time
 from contextlib import suppress
 from functools import cache
 from importlib.resources import files
-from urllib.parse import urlsplit
 
 import quickfix
 
@@ -17,10 +16,6 @@ from tests.support.live import PATIENCE_S
 def dictionary(version):
     name = f"dictionaries/ATX-{version.replace('.', '')}.xml"
     return quickfix.DataDictionary(str(files("atx_gateway.fix") / name))
-
-
-def password_of(venue, account):
-    return urlsplit(venue.url(account)).password
 
 
 class Dealer:
@@ -36,9 +31,7 @@ class Dealer:
     async def log_on(self, more="141=Y", password=None):
         await self.connect()
         self.next_seq = 1 if "141=Y" in more else self.next_seq
-        self.send(
-            "A", f"98=0|108=30|554={password or password_of(self.venue, self.account)}|{more}"
-        )
+        self.send("A", f"98=0|108=30|554={password or self.venue.password(self.account)}|{more}")
         return await self.receive()
 
     async def hang_up(self):

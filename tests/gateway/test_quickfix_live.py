@@ -8,7 +8,6 @@ import pytest
 import quickfix
 
 from atx import Client
-from tests.gateway.dealer import password_of
 from tests.support.live import PATIENCE_S, atx, take
 
 
@@ -74,7 +73,7 @@ async def test_it_trades_and_gets_each_missed_fill_once_after_a_kill(
         "=ATX-FIX44", f"=ATX-FIX4{version[-1]}"
     )
     (tmp_path / "initiator.cfg").write_text(config)
-    amy = Application(password_of(venue, "ALPHA.amy"))
+    amy = Application(venue.password("ALPHA.amy"))
     with contextlib.chdir(tmp_path):
         settings = quickfix.SessionSettings("initiator.cfg")
         store = quickfix.FileStoreFactory(settings)

@@ -8,7 +8,7 @@ import trustme
 
 from atx import Client, Operator, SignInRefused
 from atx_gateway.stamp.client import StampClient
-from tests.gateway.dealer import Dealer, password_of
+from tests.gateway.dealer import Dealer
 from tests.support.live import LiveVenue, eventually, take
 
 INTENT = "54=1|38=1000|40=2|44=50.10|9500=Y|9501=0.02|9502=100|6750=CL"
@@ -127,7 +127,7 @@ async def test_reports_go_to_the_protocol_that_an_order_came_by(venue, dealer, s
     fix = dealer("ALPHA.pat")
     await fix.log_on()
     address = ("127.0.0.1", venue.port("stamp"), "ALPHA.pat")
-    async with StampClient(*address, password_of(venue, "ALPHA.pat")) as stamp:
+    async with StampClient(*address, venue.password("ALPHA.pat")) as stamp:
         about = {"55": symbol, "5": "Buy"}
         stamp.send(
             "Order",

@@ -8,6 +8,7 @@ import threading
 import time
 from contextlib import suppress
 from pathlib import Path
+from urllib.parse import urlsplit
 
 import psutil
 
@@ -95,8 +96,11 @@ class LiveVenue:
     def url(self, account):
         return DataFolder(self.data).url(account)
 
+    def password(self, account):
+        return urlsplit(self.url(account)).password
+
     def port(self, name):
-        """Of `fix` or `stamp`."""
+        """Of `fix`, `stamp` or `web`."""
         return int(re.search(rf"{name} on [\d.]+:(\d+)", self.said("ATX is ready")[0])[1])
 
     def children(self, service=None):

@@ -20,8 +20,15 @@ from atx_cli.hosting.host import Host, Plan
 from atx_cli.hosting.stopping import run_until_stopped
 from atx_cli.services import service_names
 
+SIGN_INS = {
+    "YOU.me": "a trader",
+    "YOU.boss": "its administrator",
+    subjects.OPERATOR: "the operator",
+    subjects.REGULATOR: "the regulator",
+}
 
-def demo(*, seconds: float | None = None, seed: int = 1) -> None:
+
+def demo(*, seconds: float | None = None, seed: int = 1, web_port: int = 0) -> None:
     """Run a whole venue with simulated markets and subscribers, from nothing.
 
     Parameters
@@ -30,6 +37,8 @@ def demo(*, seconds: float | None = None, seed: int = 1) -> None:
         Stop after trading for this long; by default, at Ctrl-C.
     seed
         Chooses the simulated traffic.
+    web_port
+        The web console's port; by default, any that is free.
     """
     if seconds is not None and not 0 <= seconds < float("inf"):
         raise AtxError("--seconds must be 0 or more")
@@ -37,9 +46,8 @@ def demo(*, seconds: float | None = None, seed: int = 1) -> None:
     with TemporaryDirectory(prefix="atx-demo-") as folder:
         venue_file = Path(folder, "venue.toml")
         venue_file.write_bytes(files("atx_cli.demo").joinpath("venue.toml").read_bytes())
-        run_until_stopped(
-            _run(Host(Plan(venue_file, Path(folder), ports={"fix": 0, "stamp": 0})), seconds, seed)
-        )
+        plan = Plan(venue_file, Path(folder), ports={"fix": 0, "stamp": 0, "web": web_port})
+        run_until_stopped(_run(Host(plan), seconds, seed))
 
 
 async def _run(host: Host, seconds: float | None, seed: int) -> None:
@@ -48,6 +56,7 @@ async def _run(host: Host, seconds: float | None, seed: int) -> None:
     is_live = sys.stdout.isatty()
     async with host.running(), AsyncExitStack() as stack:
         print(_welcome(host), flush=True)
+        board.footer = f"Trade in the console: {_sign_in_link(host)}"
         public = await stack.enter_async_context(Observer(host.folder.url(subjects.PUBLIC)))
         quotes = await stack.enter_async_context(public.cbbo())
         trades = await stack.enter_async_context(public.trades())
@@ -74,7 +83,8 @@ async def _run(host: Host, seconds: float | None, seed: int) -> None:
 
 
 def _welcome(host: Host) -> str:
-    atx = _own_command()
+    atx, credentials = _own_command(), host.folder.credentials()
+    sign_ins = (f"    {a:10} {credentials.password(a)}   {who}" for a, who in SIGN_INS.items())
     return f"""\
 ATX is ready: {", ".join(service_names(host.venue))}, over NATS.
 
@@ -89,8 +99,19 @@ Log on as YOU.me to ATX, with the password above. For a QuickFIX configuration:
 
     {atx} fix-files DIR
 
-Other accounts: {atx} credentials operator --data {shlex.quote(str(host.folder.path))}
+Other accounts: {atx} credentials ALPHA.amy --data {shlex.quote(str(host.folder.path))}
+
+The web console is at {host.console_url}, with these accounts and passwords:
+
+{chr(10).join(sign_ins)}
+
+This link fills in the trader's: {_sign_in_link(host)}
 """
+
+
+def _sign_in_link(host: Host) -> str:
+    """A browser keeps what follows the # to itself."""
+    return f"{host.console_url}#YOU.me:{host.folder.credentials().password('YOU.me')}"
 
 
 def _own_command() -> str:

@@ -1,6 +1,5 @@
 """`atx serve gateway` and `atx fix-files`."""
 
-import ssl
 from importlib.resources import files
 from pathlib import Path
 from typing import Annotated
@@ -9,6 +8,7 @@ from cyclopts import Parameter
 
 from atx.errors import AtxError, FileError
 from atx_cli.commands.serve import Settings, run_service
+from atx_cli.hosting.tls import server_context
 from atx_gateway.gateway import Gateway
 
 
@@ -33,22 +33,11 @@ def gateway(
     ports = {n: port for n, port in (("fix", fix_port), ("stamp", stamp_port)) if port is not None}
     if not ports:
         raise AtxError("give --fix-port, --stamp-port or both")
-    if tls_key and not tls_cert:
-        raise AtxError("--tls-key needs --tls-cert")
-    settings = settings or Settings()
-    url, tls = settings.url("gateway"), _tls(tls_cert, tls_key) if tls_cert else None
+    settings, tls = settings or Settings(), server_context(tls_cert, tls_key)
+    url = settings.url("gateway")
     run_service(
         "gateway", settings, lambda bus, watch, _: [Gateway(bus, watch, url, host, ports, tls)]
     )
-
-
-def _tls(certificate: Path, key: Path | None) -> ssl.SSLContext:
-    context = ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
-    try:
-        context.load_cert_chain(certificate, key)
-    except OSError as error:
-        raise FileError(f"cannot use the certificate {certificate} or its key: {error}") from None
-    return context
 
 
 def fix_files(folder: Path, /) -> None:

@@ -78,17 +78,21 @@ def dissemination(*, settings: Settings | None = None, shard: Shards = None) -> 
 
 
 def run_service(service: str, settings: Settings, build: Build) -> None:
+    run_process(Process(service, build), settings)
+
+
+def run_process(process: Process, settings: Settings) -> None:
     """Run its parts on uvloop, with a failure logged like everything else."""
-    url = settings.url(service)
+    url = settings.url(process.service)
 
     async def main() -> None:
         connection = await _connect(url)
         try:
-            await Process(service, build).run(connection)
+            await process.run(connection)
         finally:
             await connection.close()
 
-    log_as_json(service, settings.log_level)
+    log_as_json(process.service, settings.log_level)
     try:
         uvloop.run(main())
     except Exception as error:

@@ -8,6 +8,7 @@ from pathlib import Path
 from atx.errors import FileError
 from atx_cli.hosting.host import Host, Plan
 from atx_cli.hosting.stopping import run_until_stopped
+from atx_cli.hosting.tls import server_context
 
 
 def up(
@@ -20,6 +21,8 @@ def up(
     stamp_port: int | None = None,
     host: str = "127.0.0.1",
     standby: bool = False,
+    tls_cert: Path | None = None,
+    tls_key: Path | None = None,
 ) -> None:
     """Run NATS and every service, each in its own process, until Ctrl-C.
 
@@ -32,22 +35,25 @@ def up(
     port
         NATS's port. By default the last run's, or any that is free.
     web_port
-        Reserved for the web console, which this version does not have.
+        Serve the web console and its API on this port; 0 is any that is free.
     fix_port
-        Accept FIX on this port; 0 is any that is free.
+        Accept FIX on this port.
     stamp_port
         Accept STAMP on this port.
     host
         The address to listen on.
     standby
         Run a warm standby beside each service.
+    tls_cert
+        A PEM certificate chain. With it, the console and the gateways speak only TLS.
+    tls_key
+        Its private key, if that is not in the same file.
     """
-    asked = {"fix": fix_port, "stamp": stamp_port}
+    asked = {"fix": fix_port, "stamp": stamp_port, "web": web_port}
     ports = {name: number for name, number in asked.items() if number is not None}
     logging.basicConfig(level=logging.WARNING, format="%(asctime)s %(message)s")
-    if web_port is not None:
-        logging.warning("--web-port has no effect: this version has no web console")
-    run_until_stopped(_run(Host(Plan(venue, data, host, port, ports, standby))))
+    server_context(tls_cert, tls_key)
+    run_until_stopped(_run(Host(Plan(venue, data, host, port, ports, standby, tls_cert, tls_key))))
 
 
 async def _run(host: Host) -> None:
@@ -56,6 +62,8 @@ async def _run(host: Host) -> None:
         listening = [f"NATS on {address.host}:{', '.join(map(str, address.ports))}"]
         listening += [f"{name} on {address.host}:{port}" for name, port in host.ports.items()]
         print(f"ATX is ready: {'; '.join(listening)}")
+        if "web" in host.ports:
+            print(f"The console is at {host.console_url}")
         print(f"For a sign-in: atx credentials ACCOUNT --data {host.plan.data}", flush=True)
         await asyncio.Future()
 

@@ -18,6 +18,7 @@ TAPE_LINES = 8
 class Board:
     def __init__(self, symbols: list[str]) -> None:
         self._symbols = symbols
+        self.footer = ""
         self.quotes: dict[str, Cbbo] = {}
         self._tape: deque[tuple[Trade, str]] = deque(maxlen=TAPE_LINES)
         self._trades: Counter[str] = Counter()
@@ -45,7 +46,8 @@ class Board:
         )
 
     def __rich__(self) -> Group:
-        return Group(self._quotes(), self._trades_table(), Text(self.totals(), style="bold green"))
+        totals = Text(self.totals(), style="bold green")
+        return Group(self._quotes(), self._trades_table(), totals, Text(self.footer))
 
     def _quotes(self) -> Table:
         table = _table("CBBO", "Size", "Bid", "Offer", "Size", "ATX shares", "Improvement")

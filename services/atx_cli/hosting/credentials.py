@@ -11,7 +11,10 @@ from atx.venue import Venue
 
 FORMAT_VERSION = 1
 DEPLOYER = subjects.service_account("deploy")
-SERVICES = ("intake", "quotes", "matcher", "validator", "book", "dissemination", "gateway")
+SERVICES = (
+    *("intake", "quotes", "matcher", "validator", "book", "dissemination"),
+    *("gateway", "console"),
+)
 
 
 def accounts_of(venue: Venue) -> list[str]:

@@ -30,6 +30,10 @@ class Address(Struct):
     cluster_ports: list[int] = []
     version: int = 1
 
+    @property
+    def reachable_host(self) -> str:
+        return "127.0.0.1" if self.host == "0.0.0.0" else self.host
+
 
 class DataFolder:
     def __init__(self, path: Path) -> None:
@@ -88,8 +92,7 @@ class DataFolder:
         password, address = self.credentials().password(account), self.address()
         if not address.ports:
             raise FileError(f"the venue in {self.path} has no address yet; start it with `atx up`")
-        host = "127.0.0.1" if address.host == "0.0.0.0" else address.host
-        ports = address.ports if every_node else address.ports[:1]
+        host, ports = address.reachable_host, address.ports if every_node else address.ports[:1]
         return ",".join(f"nats://{account}:{password}@{host}:{port}" for port in ports)
 
     def write(self, path: Path, data: bytes) -> None:

@@ -33,6 +33,7 @@ ARCHIVE_S = 6 * 3600
 DEATHS_AT_START = 4
 CHANGE_S = 20
 ROOM_TO_RESUME_BYTES = 8 << 20
+LISTENERS = {"gateway": ("fix", "stamp"), "console": ("web",)}
 
 Value = TypeVar("Value")
 log = logging.getLogger(__name__)
@@ -48,8 +49,10 @@ class Plan:
     host: str = "127.0.0.1"
     port: int | None = None
     ports: dict[str, int] = field(default_factory=dict)
-    """Those of `fix` and `stamp` that are wanted; 0 is any free port."""
+    """Those of `fix`, `stamp` and `web` that are wanted; 0 is any free port."""
     standby: bool = False
+    tls_cert: Path | None = None
+    tls_key: Path | None = None
 
 
 class Host:
@@ -62,6 +65,11 @@ class Host:
         self._servers: list[Child] = []
         self._children: list[Child] = []
         self._out_of_space: set[Child] = set()
+
+    @property
+    def console_url(self) -> str:
+        scheme = "https" if self.plan.tls_cert else "http"
+        return f"{scheme}://{self.folder.address().reachable_host}:{self.ports['web']}/"
 
     @asynccontextmanager
     async def running(self) -> AsyncIterator["Host"]:
@@ -109,11 +117,12 @@ class Host:
             for service in service_names(self.venue) * (2 if self.plan.standby else 1):
                 self._serve(service)
             await until_serving(bus, self.venue)
-        gateways = [
-            f"--{name}-port={self.ports[name]}" for name in ("fix", "stamp") if name in self.ports
-        ]
-        if gateways:
-            self._serve("gateway", f"--host={self.plan.host}", *gateways)
+        plan = self.plan
+        listening = {"host": plan.host, "tls-cert": plan.tls_cert, "tls-key": plan.tls_key}
+        for service, names in LISTENERS.items():
+            if ports := {f"{n}-port": self.ports[n] for n in names if n in self.ports}:
+                flags = (listening | ports).items()
+                self._serve(service, *(f"--{flag}={value}" for flag, value in flags if value))
         for port in self.ports.values():
             await _until_listening(self.plan.host, port)
 
@@ -123,14 +132,8 @@ class Host:
         return deployment
 
     def _serve(self, service: str, *flags: str) -> None:
-        command = [
-            *ATX,
-            "serve",
-            service,
-            "--data",
-            str(self.folder.path),
-        ]
-        self._children.append(Child(service, [*command, *flags], _hear_service))
+        command = [*ATX, "serve", service, "--data", str(self.folder.path), *flags]
+        self._children.append(Child(service, command, _hear_service))
 
     async def _unless_failing(self, work: Coroutine[None, None, Value]) -> Value:
         task = asyncio.create_task(work)
@@ -146,7 +149,7 @@ class Host:
 
     async def _stop(self) -> None:
         """Upstream first, so that what was acknowledged is reported too."""
-        for names in (("gateway", "intake"), ("quotes", "matcher", "validator", "book")):
+        for names in ((*LISTENERS, "intake"), ("quotes", "matcher", "validator", "book")):
             await asyncio.gather(*(child.stop() for child in self._children if child.name in names))
         for children in (self._children, self._servers):
             await asyncio.gather(*(child.stop() for child in children))

@@ -63,8 +63,10 @@ def _own_rights(account: str, user: User | None) -> Rights:
 def _service_rights(service: str, venue: Venue) -> Rights:
     """Each may write its own subjects of the journal, and no other's."""
     reads_store = ["$JS.API.INFO", f"$JS.API.STREAM.MSG.GET.{STORE}"]
+    answers = f"{subjects.inbox_prefix(subjects.OPERATOR)}.>"
+    if service == "console":
+        return Rights([answers], [subjects.STATUS])
     if service == "gateway":
-        answers = f"{subjects.inbox_prefix(subjects.OPERATOR)}.>"
         return Rights([*reads_store, answers, "atx.store.gateway.>"], [CHANGED, subjects.STATUS])
     publish = [*reads_store, "atx.service.>", ANY_INBOX]
     subscribe = ["atx.service.>", subjects.STATUS]

@@ -1,0 +1,56 @@
+"""`atx serve console`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from cyclopts import Parameter
+
+from atx.errors import AtxError
+from atx.runtime.process import Process
+from atx_cli.commands.serve import Settings, run_process
+from atx_cli.hosting.tls import server_context
+from atx_console import Console, Options
+from atx_console.sessions import IDLE_S, LIFETIME_S
+
+
+def console(
+    *,
+    settings: Settings | None = None,
+    host: Annotated[str, Parameter(env_var="ATX_HOST")] = "127.0.0.1",
+    web_port: Annotated[int, Parameter(env_var="ATX_WEB_PORT")] = 8080,
+    tls_cert: Annotated[Path | None, Parameter(env_var="ATX_CONSOLE_TLS_CERT")] = None,
+    tls_key: Annotated[Path | None, Parameter(env_var="ATX_CONSOLE_TLS_KEY")] = None,
+    trusted_proxies: Annotated[str | None, Parameter(env_var="ATX_TRUSTED_PROXIES")] = None,
+    session_seconds: Annotated[float, Parameter(env_var="ATX_SESSION_SECONDS")] = LIFETIME_S,
+    idle_seconds: Annotated[float, Parameter(env_var="ATX_IDLE_SECONDS")] = IDLE_S,
+) -> None:
+    """Serve the web console and its HTTP API.
+
+    Parameters
+    ----------
+    tls_cert
+        A PEM certificate chain. With it, the port speaks only HTTPS.
+    tls_key
+        Its private key, if that is not in the same file.
+    trusted_proxies
+        Addresses or networks, with commas between them, whose X-Forwarded-For and
+        X-Forwarded-Proto are believed.
+    session_seconds
+        How long a session or a token lasts.
+    idle_seconds
+        How long it lasts with no request and no open event stream.
+    """
+    if not (0 < session_seconds <= 366 * 86_400 and idle_seconds > 0):
+        raise AtxError("--session-seconds and --idle-seconds must be above 0, and a year at most")
+    server_context(tls_cert, tls_key)
+    settings = settings or Settings()
+    options = Options(
+        host=host,
+        port=web_port,
+        tls_cert=tls_cert,
+        tls_key=tls_key,
+        trusted_proxies=trusted_proxies,
+        session_s=session_seconds,
+        idle_s=idle_seconds,
+    )
+    run_process(Process.of("console", Console(settings.url("console"), options)), settings)

@@ -1,0 +1,118 @@
+"""The regulator's audit trail: the shards' own, merged in time order."""
+
+import datetime
+import re
+from collections.abc import AsyncIterator
+from typing import Annotated, Any
+
+from msgspec import UNSET, Meta, Struct, UnsetType
+from starlette.responses import Response, StreamingResponse
+
+from atx import Observer, subjects
+from atx.audit import AUDIT_COLUMNS, flat
+from atx.errors import Refused
+from atx.spreadsheet import csv_line, csv_lines
+from atx.terms import Id, Name
+from atx_console.api.trading import OnDate
+from atx_console.endpoint import REGULATOR, Endpoints
+from atx_console.schemas import Next, Symbol
+from atx_console.sessions import Session
+
+PAGE = 1_000
+
+Record = dict[str, Any]
+
+endpoints = Endpoints()
+
+_PLACE = re.compile(r"([0-9:]{0,30})@([0-9]{1,4})")
+
+
+class Search(OnDate):
+    subscriber: Name | UnsetType = UNSET
+    user: Name | UnsetType = UNSET
+    symbol: Symbol | UnsetType = UNSET
+    id: Annotated[Id, Meta(title="a request's id, or a trade's")] | UnsetType = UNSET
+
+
+class PagedSearch(Search):
+    next: Next | UnsetType = UNSET
+
+
+class Audit(Struct, omit_defaults=True):
+    audit: list[Record]
+    next: str | None = None
+
+
+class _ShardTrail:
+    """Its place is the venue's cursor of a page, and how many of that page's records are taken."""
+
+    def __init__(self, client: Observer, query: Record, cursor: str, taken: int) -> None:
+        self._client, self._query = client, query
+        self.cursor, self.taken = cursor, taken
+        self._page: Record | None = None
+
+    async def peek(self) -> Record | None:
+        while True:
+            if self._page is None:
+                self._page = await self._client.query(self._query | {"next": self.cursor or None})
+            records: list[Record] = self._page["audit"]
+            if self.taken < len(records):
+                return records[self.taken]
+            if "next" not in self._page:
+                return None
+            self.cursor, self.taken, self._page = self._page["next"], 0, None
+
+
+class _Trail:
+    def __init__(self, session: Session, search: Search, after: str = "") -> None:
+        shards = list(range(session.shards))
+        if search.symbol:
+            shards = [subjects.shard_of(search.symbol.upper(), session.shards)]
+        places = [_PLACE.fullmatch(place) for place in after.split(",")] if after else []
+        if after and (None in places or len(places) != len(shards)):
+            raise Refused("invalid_field", "`next` must be the `next` of an answer to this search")
+        starts = [(place[1], int(place[2])) for place in places if place] or [("", 0)] * len(shards)
+        query = search.given() | {"type": "audit", "date": search.day}
+        query["target"] = query.pop("id", None)
+        self._shards = [
+            _ShardTrail(session.client, query | {"shard": shard}, *start)
+            for shard, start in zip(shards, starts, strict=True)
+        ]
+
+    async def page(self) -> list[Record]:
+        records: list[Record] = []
+        while len(records) < PAGE:
+            heads = [(head, shard) for shard in self._shards if (head := await shard.peek())]
+            if not heads:
+                break
+            record, shard = min(heads, key=lambda h: datetime.datetime.fromisoformat(h[0]["at"]))
+            records.append(record)
+            shard.taken += 1
+        return records
+
+    @property
+    def place(self) -> str:
+        return ",".join(f"{shard.cursor}@{shard.taken}" for shard in self._shards)
+
+
+@endpoints.add("GET /api/audit", REGULATOR)
+async def search_audit(session: Session, query: PagedSearch) -> Audit:
+    """Search a day's audit trail, a page at a time; by default, today's."""
+    trail = _Trail(session, query, query.next or "")
+    records = await trail.page()
+    return Audit(records, trail.place if len(records) == PAGE else None)
+
+
+@endpoints.add("GET /api/audit.csv", REGULATOR, answers="text/csv")
+async def download_audit(session: Session, query: Search) -> Response:
+    """Download all that a search finds, as CSV in which nobody's text is a formula."""
+    trail = _Trail(session, query)
+    first = await trail.page()  # so that a refusal still gets its status
+
+    async def lines() -> AsyncIterator[str]:
+        yield "".join(csv_lines(AUDIT_COLUMNS, map(flat, first)))
+        while records := await trail.page():
+            yield "".join(csv_line(flat(record).values()) for record in records)
+
+    headers = {"Content-Disposition": f'attachment; filename="atx-audit-{query.day}.csv"'}
+    return StreamingResponse(lines(), headers=headers, media_type="text/csv")

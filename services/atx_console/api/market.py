@@ -1,0 +1,65 @@
+"""What anyone who is signed in may see."""
+
+import datetime
+from typing import Annotated
+
+import msgspec
+from msgspec import UNSET, Meta, Struct, UnsetType
+
+from atx.messages import Trade
+from atx.messages.answers import Summary, VenueInfo
+from atx_console.endpoint import ANYONE, Endpoints
+from atx_console.quotes import Quote, quote_of
+from atx_console.schemas import BySymbol, Fields, Next, Symbol
+from atx_console.sessions import Session
+
+endpoints = Endpoints()
+
+
+class Symbols(Struct):
+    symbols: list[Quote]
+
+
+class TradesQuery(Fields):
+    symbol: Symbol
+    date: datetime.date | UnsetType = UNSET
+    after: Annotated[int, Meta(ge=0, le=1 << 53)] = 0
+    next: Next | UnsetType = UNSET
+
+
+class Trades(Struct, omit_defaults=True):
+    trades: list[Trade]
+    next: str | None = None
+
+
+class SummaryQuery(BySymbol):
+    date: datetime.date | UnsetType = UNSET
+
+
+class Summaries(Struct):
+    summary: list[Summary]
+
+
+@endpoints.add("GET /api/venue", ANYONE)
+async def get_venue(session: Session) -> VenueInfo:
+    """Show the session, the rules and what is planned."""
+    return await session.client.venue()
+
+
+@endpoints.add("GET /api/symbols", ANYONE)
+async def list_symbols(session: Session, query: BySymbol) -> Symbols:
+    """List the symbols, each with its CBBO and the prices that a match would have now."""
+    venue, found = await session.client.venue(), await session.client.symbols(**query.given())
+    return Symbols([quote_of(one, venue) for one in sorted(found, key=lambda one: one.symbol)])
+
+
+@endpoints.add("GET /api/trades", ANYONE)
+async def list_trades(session: Session, query: TradesQuery) -> Trades:
+    """List a symbol's public trades, a page at a time."""
+    return msgspec.convert(await session.client.query({"type": "trades", **query.given()}), Trades)
+
+
+@endpoints.add("GET /api/summary", ANYONE)
+async def get_summary(session: Session, query: SummaryQuery) -> Summaries:
+    """Summarize a day's public trades; by default, today's."""
+    return Summaries(await session.client.summary(query.date or None, query.symbol or None))

@@ -1,0 +1,74 @@
+"""An endpoint is a function. Its annotations say what it reads and answers, for OpenAPI too."""
+
+from collections.abc import Awaitable, Callable
+from dataclasses import dataclass, field
+from typing import Any, TypeVar, get_type_hints
+
+import msgspec
+from starlette.requests import Request
+from starlette.responses import Response
+
+from atx.errors import Refused
+from atx_console.guard import session_of
+from atx_console.reading import MAX_BODY_BYTES, MAX_STRANGERS_BODY_BYTES, read_body, read_query
+from atx_console.schemas import NoQuery
+from atx_console.sessions import Sessions
+
+Roles = tuple[str, ...]
+STRANGERS: Roles = ()
+ADMINISTRATORS: Roles = ("admin",)
+USERS: Roles = ("trader", *ADMINISTRATORS)
+OPERATOR: Roles = ("operator",)
+REGULATOR: Roles = ("regulator",)
+ANYONE: Roles = (*USERS, *OPERATOR, *REGULATOR, "exchange", "public")
+
+Function = TypeVar("Function", bound=Callable[..., Awaitable[Any]])
+
+
+@dataclass
+class Endpoint:
+    """Its function may take `session`, `body`, `query`, `request` and `sessions`."""
+
+    method: str
+    path: str
+    roles: Roles
+    """Only for a clear refusal: NATS and the venue decide what an account may do."""
+    function: Callable[..., Awaitable[Any]]
+    answers: Any = None
+    """What the function's own Response holds: a schema, or a media type."""
+    statuses: tuple[int, ...] = (200,)
+    takes: dict[str, Any] = field(init=False)
+
+    def __post_init__(self) -> None:
+        self.takes = get_type_hints(self.function)
+        returned = self.takes.pop("return")
+        self.answers = self.answers or returned
+
+    async def answer(self, request: Request, sessions: Sessions) -> Response:
+        given: dict[str, object] = {"request": request, "sessions": sessions}
+        if self.roles:
+            session = given["session"] = session_of(request, sessions)
+            if session.role not in self.roles:
+                raise Refused("not_permitted", f"this is for: {', '.join(self.roles)}")
+        given["query"] = read_query(request, self.takes.get("query", NoQuery))
+        if "body" in self.takes:
+            most_bytes = MAX_BODY_BYTES if self.roles else MAX_STRANGERS_BODY_BYTES
+            given["body"] = await read_body(request, self.takes["body"], most_bytes)
+        answer = await self.function(**{name: given[name] for name in self.takes})
+        return answer if isinstance(answer, Response) else as_json(answer)
+
+
+class Endpoints(list[Endpoint]):
+    def add(
+        self, route: str, roles: Roles, answers: Any = None, statuses: tuple[int, ...] = (200,)
+    ) -> Callable[[Function], Function]:
+        def register(function: Function) -> Function:
+            method, path = route.split()
+            self.append(Endpoint(method, path, roles, function, answers, statuses))
+            return function
+
+        return register
+
+
+def as_json(answer: object, status: int = 200) -> Response:
+    return Response(msgspec.json.encode(answer), status, media_type="application/json")

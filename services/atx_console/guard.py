@@ -1,0 +1,44 @@
+"""Tells whose request it is: a program's by its token, or the page's by its cookie."""
+
+from hmac import compare_digest
+from urllib.parse import urlsplit
+
+from starlette.requests import Request
+
+from atx.errors import Refused
+from atx_console.sessions import Session, Sessions
+
+COOKIE = "atx_session"
+CSRF_HEADER = "X-CSRF-Token"
+
+
+def session_of(request: Request, sessions: Sessions) -> Session:
+    scheme, _, token = request.headers.get("Authorization", "").partition(" ")
+    if scheme.lower() == "bearer":
+        return sessions.find(token.strip(), is_token=True)
+    session = sessions.find(request.cookies.get(COOKIE, ""), is_token=False)
+    check_origin(request)
+    given = request.headers.get(CSRF_HEADER, "").encode()
+    if request.method not in ("GET", "HEAD") and not compare_digest(
+        given, session.csrf_token.encode()
+    ):
+        raise Refused("not_permitted", f"with a cookie, send the session's {CSRF_HEADER}")
+    return session
+
+
+def check_origin(request: Request) -> None:
+    """SameSite lets another port of the same host through, so the browser is asked as well."""
+    headers = request.headers
+    if site := headers.get("Sec-Fetch-Site"):
+        is_own = site in ("same-origin", "none")
+    else:
+        is_own = "Origin" not in headers or _host_of(headers["Origin"]) == headers.get("Host")
+    if not is_own:
+        raise Refused("not_permitted", "another site's page cannot use the console's cookie")
+
+
+def _host_of(origin: str) -> str:
+    try:
+        return urlsplit(origin).netloc
+    except ValueError:
+        return ""

@@ -1,0 +1,115 @@
+"""A day of a user's reports, and the side of each fill, which only its `accepted` report has."""
+
+from collections.abc import AsyncIterator
+from datetime import date, time
+from decimal import Decimal
+from typing import Any, NamedTuple
+
+import msgspec
+
+from atx import Client
+from atx.messages import Accepted, Filled, Report
+from atx.rules.pricing import improvement
+from atx.terms import Side
+from atx.times import end_of, from_datetime, time_on
+
+PAGE = 1_000
+MAX_SIDES = 200_000
+MAX_LOOK_BACK = 200_000
+
+
+class Place(NamedTuple):
+    """What one `seq` counts."""
+
+    user: str
+    shard: int
+
+
+class Fill(Filled, tag="filled"):
+    """A `filled` report, with what a blotter shows beside it."""
+
+    side: Side | None = None
+    improvement: Decimal | None = None
+    """In dollars for the whole fill, against the CBBO at the match. Only ATX's fills have it."""
+
+
+class History:
+    def __init__(self, client: Client) -> None:
+        self._client = client
+        self._sides: dict[tuple[str, str, str], Side] = {}
+        self._searched_to: dict[Place, int] = {}
+
+    async def ends(self) -> dict[Place, int]:
+        """The last `seq` of each user that the account may see, on each shard."""
+        positions = self._client.query_all({"type": "positions", "feed": "reports"})
+        return {
+            Place(position["subject"].rpartition(".")[2], position["shard"]): position["last"]
+            async for position in positions
+        }
+
+    async def last_before(self, day: date, place: Place, end: int) -> int:
+        """The `seq` after which the day starts. Time runs with `seq`, so it is a bisection."""
+        low, high, middle, midnight = 0, end, 0, time_on(day, time())
+        while low < high:
+            found = await self._page(place, middle, 1)
+            if found and from_datetime(found[0].at) < midnight:
+                low = found[0].seq
+            else:
+                high = middle
+            middle = (low + high) // 2
+        return low
+
+    async def fills(self, day: date) -> AsyncIterator[Fill]:
+        for place, end in (await self.ends()).items():
+            after = await self.last_before(day, place, end)
+            while after < end and (page := await self._page(place, after, PAGE)):
+                within = [report for report in page if from_datetime(report.at) < end_of(day)]
+                for report in await self.annotated(within):
+                    if isinstance(report, Fill):
+                        yield report
+                after = page[-1].seq if len(within) == len(page) else end
+
+    async def annotated(self, reports: list[Report]) -> list[Report]:
+        """Give it each place's reports in order. Each `filled` comes back as a Fill."""
+        annotated: list[Report] = []
+        for report in reports:
+            if isinstance(report, Accepted):
+                self._sides[report.user, report.symbol, report.id] = report.side
+            annotated.append(await self._fill(report) if isinstance(report, Filled) else report)
+            if getattr(report, "leaves", None) == 0:
+                self._sides.pop((report.user, report.symbol or "", report.id or ""), None)
+        if len(self._sides) > MAX_SIDES:
+            self._sides, self._searched_to = {}, {}
+        return annotated
+
+    async def _fill(self, report: Filled) -> Fill:
+        fill = Fill(*msgspec.structs.astuple(report))
+        fill.side = await self._side_of(report)
+        if fill.side and fill.bid and fill.offer:
+            each = improvement(fill.side == "buy", fill.price, fill.bid, fill.offer)
+            fill.improvement = each * fill.quantity
+        return fill
+
+    async def _side_of(self, fill: Filled) -> Side | None:
+        """One that was entered before the first report given is looked for, newest first."""
+        key, place = (fill.user, fill.symbol, fill.id), Place(fill.user, fill.shard)
+        floor = max(0, fill.seq - MAX_LOOK_BACK)
+        while key not in self._sides and (end := self._searched_to.get(place, fill.seq)) > floor:
+            start = max(floor, end - PAGE)
+            for report in reversed(await self._span(place, start, end)):
+                if isinstance(report, Accepted):
+                    self._sides.setdefault((report.user, report.symbol, report.id), report.side)
+            self._searched_to[place] = start
+        return self._sides.get(key)
+
+    async def _span(self, place: Place, after: int, through: int) -> list[Report]:
+        reports: list[Report] = []
+        while after < through and (page := await self._page(place, after, through - after)):
+            reports += [report for report in page if report.seq <= through]
+            after = page[-1].seq
+        return reports
+
+    async def _page(self, place: Place, after: int, limit: int) -> list[Report]:
+        query: dict[str, Any] = {"type": "reports", "owner": place.user, "shard": place.shard}
+        answer = await self._client.query(query | {"after": after, "limit": limit})
+        return msgspec.convert(answer["reports"], list[Report])

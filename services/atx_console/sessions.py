@@ -1,0 +1,147 @@
+"""Who is signed in. Each session is a NATS connection of that very account, with its rights."""
+
+import asyncio
+import secrets
+from collections.abc import Iterator
+from contextlib import contextmanager
+from hashlib import sha256
+from time import time
+from typing import TypeVar
+
+from atx import Client, Observer, Operator, subjects
+from atx.errors import AtxError, Refused, SignInRefused
+from atx.messages.answers import VenueInfo
+from atx.terms import subscriber_of
+from atx_console.throttle import Throttle
+
+LIFETIME_S = 12 * 3600
+IDLE_S = 30 * 60
+MAX_SESSIONS = 2_000
+MAX_PER_ACCOUNT = 32
+MAX_STREAMS = 8
+PATIENCE_S = 5
+SWEEP_S = 0.5
+
+Kind = TypeVar("Kind", bound=Observer)
+
+
+class Session:
+    def __init__(
+        self, client: Observer, venue: VenueInfo, is_token: bool, expires_at: float
+    ) -> None:
+        self.client, self.account = client, client.account
+        self.role, self.shards, self.book = venue.role, venue.shards, venue.book
+        self.is_token, self.csrf_token = is_token, secrets.token_urlsafe(32)
+        self.used_at, self.expires_at = time(), expires_at
+        self.streams: list[asyncio.Event] = []
+
+    @property
+    def trader(self) -> Client:
+        return self._client_as(Client)
+
+    @property
+    def operator(self) -> Operator:
+        return self._client_as(Operator)
+
+    @contextmanager
+    def streaming(self) -> Iterator[asyncio.Event]:
+        """An event that is set when the stream must end. One too many ends the oldest."""
+        self.streams.append(ending := asyncio.Event())
+        for older in self.streams[:-MAX_STREAMS]:
+            older.set()
+        try:
+            yield ending
+        finally:
+            self.streams.remove(ending)
+            self.used_at = time()
+
+    def end_streams(self) -> None:
+        for ending in self.streams:
+            ending.set()
+
+    def _client_as(self, kind: type[Kind]) -> Kind:
+        assert isinstance(self.client, kind), "the endpoint admits the wrong roles"
+        return self.client
+
+
+class Sessions:
+    def __init__(self, nats_url: str, lifetime_s: float, idle_s: float) -> None:
+        self._nats_url, self._lifetime_s, self._idle_s = nats_url, lifetime_s, idle_s
+        self._throttle = Throttle()
+        self._sessions: dict[bytes, Session] = {}
+        """By the hash of its secret, so that a look-up's timing tells nothing of it."""
+
+    def __len__(self) -> int:
+        return len(self._sessions)
+
+    async def start(
+        self, account: str, password: str, address: str, is_token: bool
+    ) -> tuple[str, Session]:
+        """The session, after its secret. The password goes to NATS, which alone can check it."""
+        self._throttle.attempt(account, address)
+        try:
+            client, venue = await self._connect(account, password)
+        except SignInRefused:
+            raise Refused("unauthenticated", "the account or the password is wrong") from None
+        except AtxError:
+            self._throttle.forgive(account, address)
+            raise
+        self._throttle.forgive(account, address)
+        secret = secrets.token_urlsafe(32)
+        session = Session(client, venue, is_token, time() + self._lifetime_s)
+        self._sessions[_digest(secret)] = session
+        await self.end(*self.of(account)[:-MAX_PER_ACCOUNT])
+        if len(self) > MAX_SESSIONS:
+            await self.end(session)
+            raise Refused("unavailable", f"the console holds {MAX_SESSIONS:,} sessions already")
+        return secret, session
+
+    def find(self, secret: str, is_token: bool) -> Session:
+        session = self._sessions.get(_digest(secret))
+        if session is None or session.is_token != is_token or self._is_over(session):
+            raise Refused("unauthenticated", "sign in: there is no session, or it has ended")
+        session.used_at = time()
+        return session
+
+    def of(self, account: str) -> list[Session]:
+        """Oldest first."""
+        return [session for session in self._sessions.values() if session.account == account]
+
+    async def end(self, *ended: Session) -> None:
+        if ended:
+            self._sessions = {key: s for key, s in self._sessions.items() if s not in ended}
+        for session in ended:
+            session.end_streams()
+            await session.client.close()
+
+    def end_streams(self) -> None:
+        for session in self._sessions.values():
+            session.end_streams()
+
+    async def run(self) -> None:
+        while True:
+            await asyncio.sleep(SWEEP_S)
+            await self.end(*filter(self._is_over, self._sessions.values()))
+
+    def _is_over(self, session: Session) -> bool:
+        is_idle = not session.streams and time() > session.used_at + self._idle_s
+        return is_idle or time() > session.expires_at or session.client.is_closed
+
+    async def _connect(self, account: str, password: str) -> tuple[Observer, VenueInfo]:
+        kind: type[Observer] = Operator if account == subjects.OPERATOR else Observer
+        if "." in account and subscriber_of(account) not in subjects.RESERVED_NAMES:
+            kind = Client
+        client = await kind.connect(
+            self._nats_url, user=account, password=password, timeout_s=PATIENCE_S
+        )
+        if isinstance(client, Client):
+            client.reports().close()  # each event stream reads them from its own place
+        try:
+            return client, await client.venue()
+        except BaseException:
+            await client.close()
+            raise
+
+
+def _digest(secret: str) -> bytes:
+    return sha256(secret.encode()).digest()

@@ -1,0 +1,54 @@
+// The console's API, with the session's cookie and CSRF token.
+
+export class Problem extends Error {
+  constructor({ reason, text, field }) {
+    super(text);
+    Object.assign(this, { reason, field });
+  }
+}
+
+const PATIENCE_MS = 20_000;
+
+let csrfToken = null;
+
+export function remember(session) {
+  csrfToken = session.csrf_token;
+}
+
+/** A fresh page holds nothing of the last account's. */
+export function startOver(note = "") {
+  sessionStorage.setItem("note", note);
+  location.reload();
+}
+
+export function url(path, query = {}) {
+  const given = Object.entries(query).filter(([, value]) => value != null);
+  return `api/${path}?${new URLSearchParams(given)}`;
+}
+
+export const get = (path, query) => call("GET", url(path, query));
+export const send = (method, path, body) => call(method, `api/${path}`, body);
+
+export async function getAll(name) {
+  const items = [];
+  for (let next, page; !page || next; next = page.next) {
+    page = await get(name, { next });
+    items.push(...page[name]);
+  }
+  return items;
+}
+
+async function call(method, address, body) {
+  const headers = { "Content-Type": "application/json", "X-CSRF-Token": csrfToken ?? "" };
+  const signal = AbortSignal.timeout(PATIENCE_MS);
+  let response, answer;
+  try {
+    response = await fetch(address, { method, headers, signal, body: JSON.stringify(body) });
+    answer = await response.json();
+  } catch {
+    throw new Problem({ reason: "no_answer", text: "the console did not answer" });
+  }
+  if (response.status === 401 && csrfToken) startOver("Your session has ended.");
+  if (!response.ok) throw new Problem(answer);
+  return answer;
+}

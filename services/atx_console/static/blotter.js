@@ -1,0 +1,86 @@
+// What the account has entered and filled: the live ones at sign-in, and then today's reports.
+
+import { getAll } from "./api.js";
+import { paced } from "./dom.js";
+import { day, units } from "./format.js";
+
+const MAX_ENDED = 20_000;
+const MAX_FILLS = 20_000;
+const TERMS = ["kind", "side", "quantity", "limit", "min_spread", "min_volume", "min_fill", "account", "duration", "expires"];
+
+export const keyOf = (user, symbol, id) => `${user} ${symbol} ${id}`;
+
+export class Blotter {
+  rows = new Map();
+  fills = [];
+  improvement = 0n;
+  #ended = new Set();
+  #day = day();
+
+  constructor(session, live) {
+    this.user = session.account.split(".")[1];
+    this.live = live;
+    this.changed = paced(() => live.tell("blotter"));
+    live.on("reports", (reports) => {
+      reports.forEach((report) => this.#apply(report));
+      if (this.fills.length > 2 * MAX_FILLS) this.fills = this.fills.slice(-MAX_FILLS);
+      this.changed();
+    });
+    live.on("venue", () => this.#turnDay());
+  }
+
+  /** Each report states its totals, so today's can be laid over this whatever it has seen. */
+  async load() {
+    for (const kind of ["intent", "order"]) {
+      for (const { owner, entered_at, ...terms } of await getAll(`${kind}s`)) {
+        this.#add({ ...terms, kind, user: owner, at: entered_at, isRouted: kind === "order" });
+      }
+    }
+    this.changed();
+  }
+
+  #add(fields, key = keyOf(fields.user, fields.symbol, fields.id)) {
+    const row = { ...fields, key, time: Date.parse(fields.at) };
+    row.text = `${row.symbol} ${row.side} ${row.kind} ${row.user} ${row.id}`.toLowerCase();
+    this.rows.set(key, row);
+    this.#ended.delete(key);
+    return row;
+  }
+
+  #apply(report) {
+    const { type, user, symbol, id } = report;
+    if (type === "accepted") return this.#add(report);
+    if (type === "rejected") return this.#end(this.#add({ ...report, kind: "", side: "" }, `${user}/${report.shard}/${report.seq}`), report);
+    if (type === "filled") this.#fill(report);
+    const row = this.rows.get(keyOf(user, symbol, id));
+    if (!row) return; // it was entered before today, and had ended before this page opened
+    Object.assign(row, { filled: report.filled, leaves: report.leaves });
+    if (type === "replaced") for (const name of TERMS) row[name] = report[name];
+    if (type === "routed") row.isRouted = true;
+    if (!row.leaves) this.#end(row, report);
+    else if (this.#ended.delete(row.key)) row.ending = null;
+  }
+
+  #fill(fill) {
+    fill.time = Date.parse(fill.at);
+    this.fills.push(fill);
+    if (fill.improvement) this.improvement += units(fill.improvement);
+  }
+
+  #end(row, report) {
+    row.ending = report;
+    this.#ended.add(row.key);
+    if (this.#ended.size <= MAX_ENDED) return;
+    const [oldest] = this.#ended;
+    this.#ended.delete(oldest);
+    this.rows.delete(oldest);
+  }
+
+  #turnDay() {
+    if (this.#day === day()) return;
+    this.#day = day();
+    this.fills = this.fills.filter((fill) => day(fill.at) === this.#day);
+    this.improvement = this.fills.reduce((sum, fill) => sum + units(fill.improvement ?? "0"), 0n);
+    this.changed();
+  }
+}

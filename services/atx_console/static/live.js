@@ -1,0 +1,57 @@
+// The event stream. It resumes from its last id, and says when it is down.
+
+import { get, url } from "./api.js";
+
+const SILENCE_MS = 6000; // the console sends a pulse every two seconds
+const RETRY_MS = 1000;
+const EVENTS = ["ready", "reports", "trades", "quotes", "notices", "venue", "unavailable"];
+
+export class Live {
+  #listeners = new Map();
+  #source = null;
+  #timer = null;
+  #after = null;
+  #symbols = [];
+
+  on(name, listener) {
+    this.#listeners.set(name, [...(this.#listeners.get(name) ?? []), listener]);
+  }
+
+  tell(name, data) {
+    for (const listener of this.#listeners.get(name) ?? []) listener(data);
+  }
+
+  watch(symbols) {
+    this.#symbols = symbols;
+    if (this.#source) this.open();
+  }
+
+  open() {
+    this.#source?.close();
+    const query = { symbols: this.#symbols.join(), since: "today", tape: 100, after: this.#after };
+    this.#source = new EventSource(url("events", query));
+    this.#source.onerror = () => this.#lose();
+    for (const name of EVENTS) this.#source.addEventListener(name, (event) => this.#hear(event));
+    this.#wait(SILENCE_MS, () => this.#lose());
+  }
+
+  #hear({ type, data, lastEventId }) {
+    this.#after = lastEventId || this.#after;
+    this.#wait(SILENCE_MS, () => this.#lose());
+    if (type === "venue") this.tell("down", null);
+    if (type === "unavailable") this.tell("down", "The venue is not answering.");
+    this.tell(type, JSON.parse(data));
+  }
+
+  #lose() {
+    this.#source.close();
+    this.tell("down", "The connection to the console is down.");
+    get("session").catch(() => {}); // a session that has ended leads back to the sign-in
+    this.#wait(RETRY_MS, () => this.open());
+  }
+
+  #wait(ms, then) {
+    clearTimeout(this.#timer);
+    this.#timer = setTimeout(then, ms);
+  }
+}

@@ -1,0 +1,278 @@
+"""Each role's main task, in Chromium."""
+
+import csv
+import re
+import shutil
+from datetime import datetime, timedelta
+
+import pytest
+from playwright.async_api import async_playwright, expect
+
+from atx import Client, Observer
+from atx.times import TORONTO
+from tests.support.live import PATIENCE_S, eventually, take
+
+expect.set_options(timeout=PATIENCE_S * 1000)
+
+
+@pytest.fixture
+async def browser():
+    if not (chromium := shutil.which("chromium") or shutil.which("chromium-browser")):
+        pytest.skip("Chromium is not installed")
+    async with async_playwright() as playwright:
+        yield await playwright.chromium.launch(executable_path=chromium)
+
+
+@pytest.fixture
+async def sign_in(venue, browser):
+    """No page may throw, break its policy, or ask anything of another host."""
+    address, faults = f"http://127.0.0.1:{venue.port('web')}/", []
+
+    async def open_page(account, password=None):
+        context = await browser.new_context(timezone_id="Asia/Tokyo")
+        page = await context.new_page()
+        await page.set_viewport_size({"width": 1366, "height": 768})
+        page.on("pageerror", lambda error: faults.append(error.stack))
+        page.on("console", lambda line: "Policy" in line.text and faults.append(line.text))
+        page.on("request", lambda asked: asked.url.startswith(address) or faults.append(asked.url))
+        await page.goto(address)
+        await page.get_by_label("Account").fill(account)
+        await page.get_by_label("Password").fill(password or venue.password(account))
+        await page.keyboard.press("Enter")
+        if password is None:
+            await expect(page.locator(".link")).to_have_text("Live")
+        return page
+
+    yield open_page
+    assert not faults
+
+
+def row(page, table, *texts):
+    found = page.get_by_role("grid", name=table).locator(".rows .row")
+    for text in texts:
+        found = found.filter(has_text=text)
+    return found
+
+
+async def press(page, name):
+    """The dialog's button if one is open."""
+    scope = page.locator("dialog") if await page.locator("dialog").count() else page
+    await scope.get_by_role("button", name=name, exact=True).click()
+
+
+async def test_a_wrong_password_is_told_and_signing_out_leads_back(sign_in):
+    refused = await sign_in("ALPHA.dan", "guess")
+    await expect(refused.get_by_text("The account or the password is wrong.")).to_be_visible()
+
+    page = await sign_in("ALPHA.dan")
+    assert await page.evaluate("document.cookie") == ""
+    await press(page, "Sign out")
+    await expect(page.get_by_label("Password")).to_be_visible()
+    assert (await page.request.get(f"{page.url}api/intents")).status == 401
+
+
+async def test_a_trader_enters_watches_changes_and_cancels_by_keyboard(venue, sign_in, symbol):
+    page = await sign_in("ALPHA.amy")
+    keys, ticket = page.keyboard, page.get_by_role("region", name="Ticket")
+
+    await keys.type(f"b{symbol.lower()}")
+    await keys.press("Tab")
+    await expect(ticket).to_contain_text("A match now: 50.02")
+    await expect(ticket).to_contain_text("Resting, against an order: 50.01")
+    await keys.type("2000")
+    await keys.press("Tab")
+    await keys.type("50.005\n")
+    await expect(ticket.get_by_label("Limit")).to_have_accessible_description(
+        "Off its tick: 50.00 or 50.01."
+    )
+    await ticket.get_by_label("Limit").fill("50.00")
+    await keys.press("Enter")
+    await expect(row(page, "Blotter", symbol)).to_contain_text("needs a price of 50.00 or less")
+
+    for key in ("Escape", "l", "ArrowDown", "Enter"):
+        await keys.press(key)
+    await page.locator("dialog").get_by_label("Limit").fill("50.03")
+    await keys.press("Enter")
+    await expect(row(page, "Blotter", symbol, "50.03")).to_contain_text("Eligible")
+
+    async with Client(venue.url("BETA.bob")) as bob:
+        await bob.order(symbol, "sell", 300)
+    await expect(row(page, "Fills", symbol, "+300", "50.01", "$9.00")).to_be_visible()
+    await expect(row(page, "Tape", symbol, "300", "ATX")).to_be_visible()
+    await expect(page.locator(".chart circle")).to_have_count(1)
+    await expect(page.get_by_role("banner")).to_contain_text("Price improvement today $9.00")
+
+    await keys.press("Delete")
+    await expect(row(page, "Blotter", symbol)).to_contain_text("Cancelled")
+    await page.reload()
+    await expect(row(page, "Blotter", symbol, "2,000", "300")).to_contain_text("Cancelled")
+    await expect(page.get_by_role("banner")).to_contain_text("$9.00")
+
+
+async def test_an_id_stays_text_and_the_venues_refusal_stands_by_its_field(sign_in, symbol):
+    page, id = await sign_in("GAMMA.gus"), "<script>alert(1)</script><img src=x>"
+    ticket = page.get_by_role("region", name="Ticket")
+    await ticket.get_by_label("Symbol").fill(symbol)
+    await ticket.get_by_label("Limit").fill("1.00")
+    await ticket.get_by_text("More terms").click()
+
+    for said in ("Sent: intent", "This id was accepted before"):
+        await ticket.get_by_label("Id", exact=True).fill(id)
+        await page.keyboard.press("Enter")
+        await expect(ticket).to_contain_text(said)
+
+    await expect(ticket.get_by_label("Id", exact=True)).to_have_attribute("aria-invalid", "true")
+    await expect(row(page, "Blotter", id, "1.00")).to_be_visible()
+    assert await page.locator("body script, img").count() == 0
+
+
+async def test_a_ticket_whose_answer_was_lost_is_not_entered_twice(venue, sign_in, symbol):
+    async def lose_the_answer(route):
+        await route.fetch()
+        await route.abort()
+
+    page = await sign_in("BETA.bea")
+    ticket = page.get_by_role("region", name="Ticket")
+    await page.route("**/api/intents", lose_the_answer, times=1)
+    await ticket.get_by_label("Symbol").fill(symbol)
+    await ticket.get_by_label("Limit").fill("1.00")
+
+    for said in ("No answer came", "The first try got through"):
+        await page.keyboard.press("Enter")
+        await expect(ticket).to_contain_text(said)
+
+    async with Client(venue.url("BETA.bea")) as bea:
+        assert len(await bea.intents(symbol)) == 1
+
+
+async def test_ten_thousand_intents_are_drawn_a_screen_at_a_time(venue, sign_in, symbol):
+    intent = {"type": "intent", "symbol": symbol, "side": "buy", "quantity": 100, "account": "CL"}
+    intent |= {"limit": "50.10", "min_spread": "0", "min_volume": 0}
+    async with Client(venue.url("BETA.bob")) as bob:
+        await bob.send_many(intent | {"id": f"n{number}."} for number in range(10_000))
+
+    page = await sign_in("BETA.bob")
+    await expect(page.get_by_text("10,000 live")).to_be_visible()
+    await page.keyboard.type(f"/{symbol} intent")
+    for key in ("Escape", "l", "End"):
+        await page.keyboard.press(key)
+
+    await expect(row(page, "Blotter", "n0.")).to_contain_text("Eligible")
+    assert await row(page, "Blotter").count() < 40
+
+
+async def test_an_outage_is_shown_and_nothing_is_missed(venue, sign_in, symbol):
+    page = await sign_in("ALPHA.pat")
+    [console], banner = venue.children("console"), page.locator(".banner")
+    [dissemination] = venue.children("dissemination")
+
+    for number, (process, said) in enumerate(
+        [(console, "connection to the console is down"), (dissemination, "venue is not answering")]
+    ):
+        async with Client(venue.url("ALPHA.pat")) as pat:
+            process.suspend()
+            try:
+                await expect(banner).to_contain_text(said)
+                await expect(banner).to_be_visible()
+                await pat.intent(symbol, "buy", 100, limit="1.00", id=f"meanwhile{number}")
+            finally:
+                process.resume()
+        await expect(row(page, "Blotter", f"meanwhile{number}")).to_have_count(1)
+        await expect(banner).to_be_hidden()
+
+
+async def test_an_administrator_manages_the_firm(venue, sign_in, symbol):
+    async def has(condition):
+        async def check():
+            return condition(await amy.query({"type": "settings"}))
+
+        await eventually(check)
+
+    page = await sign_in("ALPHA.root")
+    async with Client(venue.url("ALPHA.amy")) as amy, Client(venue.url("ALPHA.root")) as root:
+        await amy.intent(symbol, "buy", 900, limit="50.10", account="IN", id="hers")
+        await root.order(symbol, "sell", 200, account="IN", id="his")
+        await expect(row(page, "Blotter", "amy", "hers")).to_contain_text("Eligible")
+        await press(page, "Firm")
+        await expect(row(page, "Off-market trades", "amy · hers", "root · his")).to_be_visible()
+
+        for name, users in (("second", "pat"), ("first", "nobody")):
+            await press(page, "Add a group")
+            await page.keyboard.type(name)
+            await page.get_by_label("Users", exact=True).last.fill(users)
+        await page.get_by_label("Earlier").last.click()
+        await press(page, "Save")
+        await expect(page.locator(".pags")).to_contain_text(re.compile("nobody"))
+        await page.locator(".pag").first.get_by_label("Users").fill("amy, dan")
+        await press(page, "Save")
+        await expect(page.locator(".pags")).to_contain_text("Saved.")
+        assert (await root.query({"type": "settings"}))["pags"] == [
+            {"name": "first", "users": ["amy", "dan"]},
+            {"name": "second", "users": ["pat"]},
+        ]
+
+        await row(page, "Users", "amy").click()
+        await press(page, "Bypass ATX")
+        await has(lambda firm: not firm["users"][0]["via_atx"])
+        await press(page, "Limits…")
+        await page.locator("dialog").get_by_label("Max shares").fill("1,500")
+        await press(page, "Set limits")
+        await has(lambda firm: firm["users"][0]["limits"] == {"max_quantity": 1500})
+        await expect(page.locator("dialog")).to_have_count(0)
+        await press(page, "Kill switch…")
+        await press(page, "Kill")
+        [cancelled] = await take(amy.reports(), where=lambda r: r.type == "cancelled")
+        assert cancelled.reason == "kill_switch"
+        await expect(row(page, "Users", "amy", "to the Book", "1,500", "killed")).to_be_visible()
+        await expect(page.locator("dialog")).to_have_count(0)
+        await press(page, "Release")
+        await has(lambda firm: not firm["users"][0]["killed"])
+
+
+async def test_the_operator_runs_the_venue_and_never_sees_an_intent(venue, sign_in):
+    page = await sign_in("operator")
+    await expect(page.get_by_text("All serving")).to_be_visible()
+    await expect(row(page, "Services", "matcher", "active", " ms")).to_have_count(2)
+
+    await press(page, "List…")
+    await page.keyboard.type("new.a\n")
+    await row(page, "Symbols", "NEW.A").click()
+    async with Client(venue.url("GAMMA.gus")) as gus:
+        await gus.intent("NEW.A", "buy", 7771, limit="1.00", id="secret")
+    await press(page, "Halt…")
+    await press(page, "Halt")
+    await expect(row(page, "Symbols", "NEW.A")).to_contain_text("halted")
+
+    notice = (datetime.now(TORONTO) + timedelta(days=200)).replace(hour=7, second=0, microsecond=0)
+    await page.get_by_label("Volume priority").fill("10,000")
+    await page.get_by_label("Takes effect").fill(notice.strftime("%Y-%m-%dT%H:%M"))
+    await press(page, "Announce the change")
+    await expect(page.get_by_text(f"From {notice:%Y-%m-%d %H:%M:%S}")).to_be_visible()
+    await press(page, "extended")
+    await expect(page.get_by_text("Session: extended")).to_be_visible()
+    await press(page, "regular")
+    await expect(page.get_by_text("Session: regular")).to_be_visible()
+
+    async with Observer(venue.url("public")) as public:
+        [planned] = (about := await public.venue()).planned_rules
+    assert (datetime.fromisoformat(planned["at"]), planned["volume_priority"]) == (notice, 10_000)
+    assert about.rules["volume_priority"] == 5000
+    assert not re.search("secret|7,771", await page.content())
+    assert (await page.request.get(f"{page.url}api/intents")).status == 403
+
+
+async def test_the_regulator_searches_and_downloads(venue, sign_in, symbol):
+    async with Client(venue.url("GAMMA.gus")) as gus:
+        await gus.intent(symbol, "buy", 100, limit="1.00", id="=cmd()")
+        await gus.intent(symbol, "buy", 100, limit="1.00", id="other")
+    page = await sign_in("regulator")
+
+    await page.get_by_label("Id of a request").fill("=cmd()")
+    await page.keyboard.press("Enter")
+    await expect(row(page, "Audit trail")).to_have_count(1)
+    await expect(row(page, "Audit trail", "accepted", "GAMMA.gus", "=cmd()")).to_be_visible()
+    async with page.expect_download() as download:
+        await page.get_by_text("Download CSV").click()
+
+    saved = await (await download.value).path()
+    assert [line["id"] for line in csv.DictReader(saved.read_text().splitlines())] == ["'=cmd()"]
