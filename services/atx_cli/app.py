@@ -15,6 +15,13 @@ from atx_cli.failures import causes
 # Each command is `module:function` under `atx_cli.commands`, and is named after its function.
 COMMANDS = {
     "Run a venue": ["demo:demo", "up:init", "up:up", "secrets:credentials", "gateway:fix_files"],
+    "Deploy": [
+        "deploying:configure",
+        "deploying:kubernetes_secrets",
+        "deploying:deploy",
+        "records:backup",
+        "records:restore",
+    ],
     "Trade": [
         "trading:intent",
         "trading:order",
@@ -27,6 +34,7 @@ COMMANDS = {
         "secrets:unseal",
     ],
     "Operate": [
+        "status:status",
         "operating:session",
         "operating:halt",
         "operating:resume",
@@ -53,6 +61,7 @@ SERVICES = [
     "serve:dissemination",
     "gateway:gateway",
     "console:console",
+    "traffic:traffic",
 ]
 
 

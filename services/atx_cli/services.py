@@ -14,7 +14,7 @@ from atx.runtime.bus import Bus
 from atx.runtime.deployment import DeploymentWatch
 from atx.runtime.edge import Edge
 from atx.runtime.lane import Downstream
-from atx.runtime.status import Part
+from atx.runtime.status import Part, jobs
 from atx.runtime.worker import Worker
 from atx.venue import Venue
 from atx_book import Book
@@ -36,11 +36,7 @@ def service_names(venue: Venue) -> list[str]:
 
 
 def lease_names(venue: Venue) -> list[str]:
-    """The venue serves requests when each of these has a holder."""
-    partitions = [f"{batch.INTAKE}.{n}" for n in range(venue.venue.intake_partitions)]
-    shards = range(venue.venue.shards)
-    workers = [f"{logic.name}.{shard}" for logic in logic_types(venue) for shard in shards]
-    return [batch.CONTROL, batch.CLOCK, batch.FEEDS, *partitions, *workers]
+    return jobs(venue)
 
 
 @dataclass

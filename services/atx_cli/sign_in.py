@@ -12,6 +12,7 @@ from atx_cli.hosting.folder import DataFolder
 
 PATIENCE_S = 10
 
+Data = Annotated[Path, Parameter(env_var="ATX_DATA", help="The venue's data folder.")]
 Kind = TypeVar("Kind", bound=Observer)
 
 

@@ -10,7 +10,6 @@ from typing import TypeVar
 
 from atx import Client, Observer, Operator, subjects
 from atx.errors import AtxError, Refused, SignInRefused
-from atx.messages.answers import VenueInfo
 from atx.terms import subscriber_of
 from atx_console.throttle import Throttle
 
@@ -27,10 +26,10 @@ Kind = TypeVar("Kind", bound=Observer)
 
 class Session:
     def __init__(
-        self, client: Observer, venue: VenueInfo, is_token: bool, expires_at: float
+        self, client: Observer, role: str, shards: int, is_token: bool, expires_at: float
     ) -> None:
         self.client, self.account = client, client.account
-        self.role, self.shards, self.book = venue.role, venue.shards, venue.book
+        self.role, self.shards = role, shards
         self.is_token, self.csrf_token = is_token, secrets.token_urlsafe(32)
         self.used_at, self.expires_at = time(), expires_at
         self.streams: list[asyncio.Event] = []
@@ -80,7 +79,7 @@ class Sessions:
         """The session, after its secret. The password goes to NATS, which alone can check it."""
         self._throttle.attempt(account, address)
         try:
-            client, venue = await self._connect(account, password)
+            client, role, shards = await self._connect(account, password)
         except SignInRefused:
             raise Refused("unauthenticated", "the account or the password is wrong") from None
         except AtxError:
@@ -88,7 +87,7 @@ class Sessions:
             raise
         self._throttle.forgive(account, address)
         secret = secrets.token_urlsafe(32)
-        session = Session(client, venue, is_token, time() + self._lifetime_s)
+        session = Session(client, role, shards, is_token, time() + self._lifetime_s)
         self._sessions[_digest(secret)] = session
         await self.end(*self.of(account)[:-MAX_PER_ACCOUNT])
         if len(self) > MAX_SESSIONS:
@@ -127,7 +126,7 @@ class Sessions:
         is_idle = not session.streams and time() > session.used_at + self._idle_s
         return is_idle or time() > session.expires_at or session.client.is_closed
 
-    async def _connect(self, account: str, password: str) -> tuple[Observer, VenueInfo]:
+    async def _connect(self, account: str, password: str) -> tuple[Observer, str, int]:
         kind: type[Observer] = Operator if account == subjects.OPERATOR else Observer
         if "." in account and subscriber_of(account) not in subjects.RESERVED_NAMES:
             kind = Client
@@ -136,11 +135,14 @@ class Sessions:
         )
         if isinstance(client, Client):
             client.reports().close()  # each event stream reads them from its own place
+        if isinstance(client, Operator):
+            return client, account, 0  # who must get in when the venue answers nothing
         try:
-            return client, await client.venue()
+            venue = await client.venue()
         except BaseException:
             await client.close()
             raise
+        return client, venue.role, venue.shards
 
 
 def _digest(secret: str) -> bytes:

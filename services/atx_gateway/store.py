@@ -17,6 +17,7 @@ from atx_gateway.entry.blotter import Blotter, Changes
 from atx_gateway.session import Sent
 
 FORMAT_VERSION = 1
+SUBJECTS = "atx.sessions.dealer."
 PAGE_ITEMS = 200
 MAX_HEAD_BYTES = 200_000
 KEPT_MESSAGES = 250_000
@@ -54,7 +55,7 @@ class Head(Struct, array_like=True):
 class Store:
     def __init__(self, bus: Bus, session: str, token: str) -> None:
         self._bus, self._token = bus, token
-        self._subject = f"atx.store.gateway.{sha256(session.encode()).hexdigest()[:32]}"
+        self._subject = SUBJECTS + sha256(session.encode()).hexdigest()[:32]
         self._writer = Writer(bus, self._subject)
         self.head, self.blotter = Head(), Blotter()
 

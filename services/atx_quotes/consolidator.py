@@ -161,6 +161,7 @@ class Consolidator(Logic[Entry]):
     def gauges(self, at: int) -> dict[str, float]:
         heard = self._known.heard_at.values()
         return {
+            "session_is_regular": int(self.trading.session == "regular"),
             "markets_quoting": len(heard),
             "oldest_quote_seconds": max(0, at - min(heard, default=at)) / SECOND,
         }

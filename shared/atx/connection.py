@@ -15,7 +15,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from itertools import count
 from typing import Self
-from urllib.parse import unquote, urlsplit
+from urllib.parse import parse_qs, unquote, urlsplit
 
 import nats.errors
 from nats.aio.client import Client as NatsClient
@@ -34,6 +34,10 @@ Handler = Callable[[str, str, bytes, bytes], None]
 """Takes a message's subject, reply subject, body and raw headers. It must not block."""
 
 log = logging.getLogger(__name__)
+
+_TLS_FAULTS = ssl.SSLError, nats.errors.SecureConnWantedError
+# nats-py upgrades to TLS in a way that makes asyncio warn, of nothing, when the server hangs up.
+logging.getLogger("asyncio").addFilter(lambda record: "eof_received()" not in str(record.msg))
 
 
 class NoResponders(NoAnswer):
@@ -118,15 +122,18 @@ class Connection:
     ) -> Self:
         """Sign in at `nats://user:password@host:port`; a cluster's addresses are comma-separated.
 
-        Without `tls`, a server that requires TLS is checked against the authority in the file that
-        ATX_TLS_CA names, or else against the system's.
+        `tls://` insists on TLS. Without `tls`, the server is checked against the authority in the
+        file that a trailing `?ca=FILE` or ATX_TLS_CA names, or else against the system's.
         """
         try:
             parts = [urlsplit(address.strip()) for address in url.split(",")]
             servers = [f"{p.scheme}://{p.netloc.rpartition('@')[2]}" for p in parts if p.port != 0]
             user = user or unquote(parts[0].username or "")
             password = unquote(parts[0].password or "") if password is None else password
-            if tls is None and (authority := os.environ.get("ATX_TLS_CA")):
+            [*_, authority] = parse_qs(parts[-1].query).get(
+                "ca", [os.environ.get("ATX_TLS_CA", "")]
+            )
+            if tls is None and authority:
                 tls = ssl.create_default_context(cafile=authority)
         except (ValueError, OSError) as error:
             raise ConnectionFailed(f"the venue's address cannot be used: {error}") from None
@@ -285,7 +292,7 @@ class Connection:
             answer.set_exception(error)
 
     async def _on_error(self, error: Exception) -> None:
-        final = _is_refusal(error) or isinstance(error, ssl.SSLError)
+        final = _is_refusal(error) or isinstance(error, _TLS_FAULTS)
         if self._first_error is not None:
             if final and not self._first_error.done():
                 self._first_error.set_result(error)

@@ -10,7 +10,7 @@ import msgspec
 
 from atx import Client, MarketFeed, Operator
 from tests.support.accounting import check_accounts, random_quote, random_request
-from tests.support.live import atx, eventually, take
+from tests.support.live import eventually, take
 
 USERS = ["ALPHA.amy", "ALPHA.dan", "BETA.bob", "GAMMA.gus"]
 PATIENCE_S = 120
@@ -54,6 +54,20 @@ class Traffic:
             while not await self._fills_and_is_cancelled(f"p{next(self._probes)}"):
                 pass
 
+    async def flows(self):
+        """Return once each user has had a fill, in each symbol, of something sent from now on."""
+        sent = {user: len(self.received[user]) + 3 for user in USERS}  # three are on their way
+
+        async def has_filled():
+            for user in USERS:
+                fresh = {request["id"] for request in self.received[user][sent[user] :]}
+                fills = [r for r in self.reports[user][-2000:] if r["type"] == "filled"]
+                if len({fill["symbol"] for fill in fills if fill["id"] in fresh}) < 2:
+                    return False
+            return True
+
+        await eventually(has_filled)
+
     async def _fills_and_is_cancelled(self, id):
         await self._feed.quote("PROBE", [("9.00", 100)], [("9.04", 100)])
         sells = self._prober.intent("PROBE", "sell", 1, limit=1, id=f"{id}i")
@@ -93,7 +107,7 @@ class Traffic:
 
         await eventually(is_quiet)
         trades = check_accounts(self.reports, self.received)
-        verified = await asyncio.to_thread(atx, "verify", "--data", self._venue.data)
+        verified = await asyncio.to_thread(self._venue.run, "verify")
         assert verified.returncode == 0, verified.stderr
         return sum(map(len, self.received.values())), trades
 

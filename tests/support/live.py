@@ -96,6 +96,9 @@ class LiveVenue:
     def url(self, account):
         return DataFolder(self.data).url(account)
 
+    def run(self, *arguments):
+        return atx(*arguments, "--data", self.data)
+
     def password(self, account):
         return urlsplit(self.url(account)).password
 

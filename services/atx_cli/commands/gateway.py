@@ -7,7 +7,9 @@ from typing import Annotated
 from cyclopts import Parameter
 
 from atx.errors import AtxError, FileError
-from atx_cli.commands.serve import Settings, run_service
+from atx.runtime.deployment import GATEWAYS_COPY
+from atx.runtime.process import Process
+from atx_cli.commands.serve import Settings, run_process
 from atx_cli.hosting.tls import server_context
 from atx_gateway.gateway import Gateway
 
@@ -35,9 +37,10 @@ def gateway(
         raise AtxError("give --fix-port, --stamp-port or both")
     settings, tls = settings or Settings(), server_context(tls_cert, tls_key)
     url = settings.url("gateway")
-    run_service(
-        "gateway", settings, lambda bus, watch, _: [Gateway(bus, watch, url, host, ports, tls)]
+    process = Process(
+        "gateway", lambda bus, watch, _: [Gateway(bus, watch, url, host, ports, tls)], GATEWAYS_COPY
     )
+    run_process(process, settings)
 
 
 def fix_files(folder: Path, /) -> None:

@@ -1,26 +1,24 @@
-"""`atx verify`, `atx archive` and `atx export`. Each works on a running venue or a stopped one."""
+"""The commands on a venue's records. Each works on a running venue or a stopped one."""
 
+import asyncio
 import datetime
 import sys
 from pathlib import Path
 
 from atx.errors import AtxError, FileError
 from atx.times import date_of, now
+from atx_cli.commands.deploying import Replicas
 from atx_cli.hosting.folder import DataFolder
 from atx_cli.records.archiving import archive_shard, trim_shard
+from atx_cli.records.backups import back_up, restore_backup
 from atx_cli.records.exporting import export_day
 from atx_cli.records.source import open_records
 from atx_cli.records.verifying import verify_shard
+from atx_cli.sign_in import Data
 
 
-async def verify(*, data: Path) -> None:
-    """Check that the recorded results follow from the recorded inputs, and the shares balance.
-
-    Parameters
-    ----------
-    data
-        The venue's data folder.
-    """
+async def verify(*, data: Data) -> None:
+    """Check that the recorded results follow from the recorded inputs, and the shares balance."""
     async with open_records(DataFolder(data)) as (records, _):
         for shard in range(records.venue.venue.shards):
             done = await verify_shard(records, shard)
@@ -31,22 +29,32 @@ async def verify(*, data: Path) -> None:
             )
 
 
-async def archive(*, data: Path, keep_days: int | None = None, quiet: bool = False) -> None:
+async def archive(
+    *, data: Data, keep_days: int | None = None, quiet: bool = False, every: float | None = None
+) -> None:
     """Move finished days from the journals to files in the data folder's archive.
 
     Parameters
     ----------
-    data
-        The venue's data folder.
     keep_days
         The days to leave in the journals, today among them; by default `storage.journal_days`.
         With 0, today so far is archived too.
     quiet
         Print nothing but errors.
+    every
+        Stay, and do it again each time that so many hours have passed.
     """
     if keep_days is not None and not 0 <= keep_days <= 36_500:
         raise AtxError("--keep-days must be from 0 to 36,500")
-    folder = DataFolder(data)
+    if every is not None and not 0 < every <= 8_784:
+        raise AtxError("--every must be above 0 hours, and a year at most")
+    await _archive(DataFolder(data), keep_days, quiet)
+    while every:
+        await asyncio.sleep(every * 3600)
+        await _archive(DataFolder(data), keep_days, quiet)
+
+
+async def _archive(folder: DataFolder, keep_days: int | None, quiet: bool) -> None:
     async with open_records(folder) as (records, bus):
         days = records.venue.storage.journal_days if keep_days is None else keep_days
         before = date_of(now()) - datetime.timedelta(days=days - 1)
@@ -61,15 +69,37 @@ async def archive(*, data: Path, keep_days: int | None = None, quiet: bool = Fal
                     print(f"shard {shard}: wrote {len(files)} files, dropped {dropped:,} messages")
 
 
-async def export(*, data: Path, date: datetime.date | None = None) -> None:
+async def export(*, data: Data, date: datetime.date | None = None) -> None:
     """Print a recorded day as a scenario that `atx replay` reproduces. It holds every intent.
 
     Parameters
     ----------
-    data
-        The venue's data folder.
     date
         The day in Toronto; by default, today.
     """
     async with open_records(DataFolder(data)) as (records, _):
         await export_day(records, date or date_of(now()), sys.stdout.buffer.write)
+
+
+async def backup(file: Path, /, *, data: Data) -> None:
+    """Write the whole venue into one file. It holds every intent, password and key.
+
+    Parameters
+    ----------
+    file
+        A new tar file.
+    """
+    await back_up(DataFolder(data), file)
+    print(f"Wrote {file}, {file.stat().st_size:,} bytes")
+
+
+async def restore(file: Path, /, *, data: Data, replicas: Replicas = None) -> None:
+    """Restore a backup into a new data folder, or onto a configured NATS that is still empty.
+
+    Parameters
+    ----------
+    file
+        What `atx backup` wrote.
+    """
+    taken_at = await restore_backup(DataFolder(data), file, replicas)
+    print(f"Restored the venue as it was at {taken_at:%Y-%m-%d %H:%M:%S} UTC")

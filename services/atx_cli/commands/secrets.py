@@ -11,10 +11,11 @@ from atx.messages import SealedReport
 from atx.textfile import read_lines
 from atx_cli.hosting.credentials import new_password
 from atx_cli.hosting.folder import DataFolder
+from atx_cli.sign_in import Data
 
 
 def credentials(
-    account: str, /, *, data: Path, rotate: bool = False, revoke: bool = False, key: bool = False
+    account: str, /, *, data: Data, rotate: bool = False, revoke: bool = False, key: bool = False
 ) -> None:
     """Print an account's nats://user:password@host:port.
 
@@ -22,8 +23,6 @@ def credentials(
     ----------
     account
         SUBSCRIBER.USER, market.MARKET, operator, exchange, regulator or public.
-    data
-        The venue's data folder.
     rotate
         Give the account a new password first. Whoever used the old one is signed out.
     revoke
@@ -42,6 +41,10 @@ def credentials(
         folder.credentials().check_account(account)
         with folder.changing_credentials() as stored:
             stored.passwords[account] = new_password() if rotate else None
+        if folder.address().servers:
+            print(
+                "Not in force until `atx configure` has run and NATS has reloaded.", file=sys.stderr
+            )
     print(f"{account} is revoked" if revoke else folder.url(account, every_node=False))
 
 

@@ -2,7 +2,9 @@
 
 import asyncio
 import logging
-from collections.abc import Sequence
+import signal
+from collections.abc import Awaitable, Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Literal
@@ -13,10 +15,12 @@ from cyclopts import Parameter
 from atx.connection import Connection, Unreachable
 from atx.errors import AtxError
 from atx.runtime.logs import log_as_json
+from atx.runtime.probes import probes
 from atx.runtime.process import Build, Process
+from atx.runtime.status import ProcessStatus
 from atx.subjects import service_account
 from atx_cli.failures import causes
-from atx_cli.hosting.folder import DataFolder
+from atx_cli.hosting.folder import DataFolder, trusting
 from atx_cli.services import Assembly
 
 log = logging.getLogger(__name__)
@@ -34,13 +38,21 @@ class Settings:
     log_level: Annotated[
         Literal["debug", "info", "warning", "error"], Parameter(env_var="ATX_LOG_LEVEL")
     ] = "info"
+    tls_ca: Annotated[Path | None, Parameter(env_var="ATX_TLS_CA")] = None
+    """The authority that signed NATS's certificate, if not the data folder's or the system's."""
+    metrics_port: Annotated[int | None, Parameter(env_var="ATX_METRICS_PORT")] = None
+    """Serve /healthz, /readyz and /metrics on this port."""
+    metrics_host: Annotated[str, Parameter(env_var="ATX_METRICS_HOST")] = "127.0.0.1"
+    """The address that they listen on."""
 
     def url(self, service: str) -> str:
         if self.nats is not None:
-            return self.nats
-        if self.data is None:
+            url = self.nats
+        elif self.data is not None:
+            url = DataFolder(self.data).url(service_account(service))
+        else:
             raise AtxError("give --nats URL, or --data DIR")
-        return DataFolder(self.data).url(service_account(service))
+        return trusting(url, self.tls_ca) if self.tls_ca else url
 
 
 Shards = Annotated[list[int] | None, Parameter(env_var="ATX_SHARD", negative="")]
@@ -82,7 +94,6 @@ def run_service(service: str, settings: Settings, build: Build) -> None:
 
 
 def run_process(process: Process, settings: Settings) -> None:
-    """Run its parts on uvloop, with a failure logged like everything else."""
     url = settings.url(process.service)
 
     async def main() -> None:
@@ -92,7 +103,26 @@ def run_process(process: Process, settings: Settings) -> None:
         finally:
             await connection.close()
 
-    log_as_json(process.service, settings.log_level)
+    run_logged(process.service, settings, main, process.status)
+
+
+def run_logged(
+    service: str,
+    settings: Settings,
+    work: Callable[[], Awaitable[None]],
+    status: Callable[[], ProcessStatus],
+) -> None:
+    """On uvloop, with its probes, and with a failure logged like everything else."""
+
+    async def main() -> None:
+        # As a container's first process, it would otherwise ignore this while it waits for NATS.
+        task = asyncio.ensure_future(work())
+        asyncio.get_running_loop().add_signal_handler(signal.SIGTERM, task.cancel)
+        async with probes(settings.metrics_host, settings.metrics_port, status):
+            with suppress(asyncio.CancelledError):
+                await task
+
+    log_as_json(service, settings.log_level)
     try:
         uvloop.run(main())
     except Exception as error:

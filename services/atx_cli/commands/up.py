@@ -23,6 +23,7 @@ def up(
     standby: bool = False,
     tls_cert: Path | None = None,
     tls_key: Path | None = None,
+    metrics_port: int | None = None,
 ) -> None:
     """Run NATS and every service, each in its own process, until Ctrl-C.
 
@@ -48,12 +49,15 @@ def up(
         A PEM certificate chain. With it, the console and the gateways speak only TLS.
     tls_key
         Its private key, if that is not in the same file.
+    metrics_port
+        Serve /healthz, /readyz and /metrics for each service, on ports counted up from this one.
     """
     asked = {"fix": fix_port, "stamp": stamp_port, "web": web_port}
     ports = {name: number for name, number in asked.items() if number is not None}
     logging.basicConfig(level=logging.WARNING, format="%(asctime)s %(message)s")
     server_context(tls_cert, tls_key)
-    run_until_stopped(_run(Host(Plan(venue, data, host, port, ports, standby, tls_cert, tls_key))))
+    plan = Plan(venue, data, host, port, ports, standby, tls_cert, tls_key, metrics_port)
+    run_until_stopped(_run(Host(plan)))
 
 
 async def _run(host: Host) -> None:
@@ -61,6 +65,8 @@ async def _run(host: Host) -> None:
         address = host.folder.address()
         listening = [f"NATS on {address.host}:{', '.join(map(str, address.ports))}"]
         listening += [f"{name} on {address.host}:{port}" for name, port in host.ports.items()]
+        if probes := [f"{service} {port}" for service, port in host.probe_ports]:
+            print(f"Metrics are on these ports: {', '.join(probes)}")
         print(f"ATX is ready: {'; '.join(listening)}")
         if "web" in host.ports:
             print(f"The console is at {host.console_url}")

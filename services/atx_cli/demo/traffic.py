@@ -6,7 +6,7 @@ from collections.abc import Callable
 from contextlib import AsyncExitStack, suppress
 from random import Random
 
-from atx import Client, MarketFeed, NoAnswer, Refused, subjects
+from atx import AtxError, Client, MarketFeed, NoAnswer, Refused, subjects
 from atx.prices import board_lot, parse_price, to_decimal
 from atx.terms import subscriber_of
 from atx.venue import Venue
@@ -22,7 +22,7 @@ class Traffic:
     """Users who bypass ATX make the market in a built-in Book; the other traders are dealers."""
 
     def __init__(self, venue: Venue, url_of: Callable[[str], str], seed: int) -> None:
-        self._venue, self._url_of, self._random = venue, url_of, Random(seed)
+        self._url_of, self._random = url_of, Random(seed)
         self._closes = {s.symbol: parse_price(s.previous_close or 10) for s in venue.symbols}
         self._markets = Markets(self._closes, seed)
         users = {n: u for n, u in venue.users().items() if subscriber_of(n) != PERSON}
@@ -31,27 +31,36 @@ class Traffic:
         self._flow = Flow(self._dealers, seed)
         self._run = secrets.token_hex(3)  # so that a second run reuses no id
         self._shown: dict[str, list[str]] = {}
-
-    async def run(self) -> None:
-        general = self._venue.venue
+        self.steps = 0
+        general = venue.venue
         is_built_in = general.book == "builtin"
         markets = [m for m in general.markets if not (is_built_in and m == general.exchange)]
+        self._market_accounts = [subjects.MARKET_ACCOUNT + market for market in markets]
+        self._users = self._dealers + (self._makers[:1] if is_built_in else [])
+
+    @property
+    def accounts(self) -> list[str]:
+        return [*self._market_accounts, *self._users]
+
+    async def run(self) -> None:
+        if not (self._closes and self._dealers):
+            raise AtxError("simulated traffic needs a symbol, and a trader who routes through ATX")
         async with AsyncExitStack() as stack:
             self._feeds = [
-                await stack.enter_async_context(
-                    MarketFeed(self._url_of(subjects.MARKET_ACCOUNT + m))
-                )
-                for m in markets
+                await stack.enter_async_context(MarketFeed(self._url_of(account)))
+                for account in self._market_accounts
             ]
             self._clients = {
                 user: await stack.enter_async_context(Client(self._url_of(user)))
-                for user in self._dealers + (self._makers[:1] if is_built_in else [])
+                for user in self._users
             }
-            for symbol in self._closes:
-                await self._quote(symbol)
+            unquoted = list(self._closes)
             while True:
                 with suppress(NoAnswer, Refused):  # the venue may be restarting, or a symbol halted
+                    while unquoted:
+                        await self._quote(unquoted.pop())
                     await self._step(self._random.choice(list(self._closes)))
+                    self.steps += 1
                 await asyncio.sleep(STEP_S)
 
     async def _step(self, symbol: str) -> None:

@@ -34,6 +34,8 @@ class Credentials(Struct):
     private_keys: dict[str, str] = {}
     """Never dropped, so that an old report still opens."""
     cluster_password: str = ""
+    known_keys: dict[str, str] = {}
+    """Public keys, in a copy that must not hold the private ones."""
 
     def provide_for(self, venue: Venue) -> None:
         """An account that has left loses its password, and gets a new one if it comes back."""
@@ -47,7 +49,11 @@ class Credentials(Struct):
         self.cluster_password = self.cluster_password or new_password()
 
     def public_keys(self) -> dict[str, str]:
-        return {name: sealing.public_key(key) for name, key in self.private_keys.items()}
+        own = {name: sealing.public_key(key) for name, key in self.private_keys.items()}
+        return self.known_keys | own
+
+    def only(self, *accounts: str) -> "Credentials":
+        return Credentials(passwords={account: self.passwords[account] for account in accounts})
 
     def check_account(self, account: str) -> None:
         if account not in self.passwords:

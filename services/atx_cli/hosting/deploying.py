@@ -2,18 +2,21 @@
 
 import asyncio
 from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager, suppress
+from contextlib import asynccontextmanager
 from functools import partial
+from math import inf
+from time import monotonic
 from typing import Any
 
 from atx.connection import Connection
 from atx.errors import AtxError, ConnectionFailed, NoAnswer
 from atx.runtime.bus import RETRY_S, NotStored, persistently
-from atx.runtime.deployment import Deployment, load_deployment, store_deployment
+from atx.runtime.deployment import GATEWAYS_COPY, Deployment, load_deployment, store_deployment
 from atx.runtime.lease import lease_subject
 from atx.runtime.nats_bus import NatsBus
 from atx.runtime.streams import stream_configs
 from atx.venue import Venue, parse_venue
+from atx_cli.hosting.upgrading import move_sessions
 from atx_cli.services import lease_names
 
 
@@ -41,12 +44,16 @@ def check_change(old: Venue | None, new: Venue) -> None:
 
 
 @asynccontextmanager
-async def deployer(url: str) -> AsyncIterator[NatsBus]:
-    """A connection to a NATS server that may still be starting."""
+async def deployer(url: str, patience_s: float = inf) -> AsyncIterator[NatsBus]:
+    """A connection to a NATS server that may still be starting, or reloading its accounts."""
+    deadline = monotonic() + patience_s
     while True:
-        with suppress(ConnectionFailed):
-            connection = await Connection.open(url, timeout_s=1)
+        try:
+            connection = await Connection.open(url, timeout_s=3)
             break
+        except ConnectionFailed:
+            if monotonic() > deadline:
+                raise
         await asyncio.sleep(RETRY_S)
     try:
         yield NatsBus(connection)
@@ -55,17 +62,24 @@ async def deployer(url: str) -> AsyncIterator[NatsBus]:
 
 
 async def deploy(
-    bus: NatsBus, venue_text: str, public_keys: dict[str, str], after_outage: bool = False
+    bus: NatsBus,
+    venue_text: str,
+    public_keys: dict[str, str],
+    after_outage: bool = False,
+    replicas: int | None = None,
 ) -> Deployment:
     venue = parse_venue(venue_text)
-    store, *others = stream_configs(venue)
+    copies = {"num_replicas": replicas} if replicas else {}
+    store, *others = (config | copies for config in stream_configs(venue))
     await persistently(partial(_ensure_stream, bus, store, update=False))
     old = await load_deployment(bus)
     check_change(old.venue if old else None, venue)
     for config in others:
         await persistently(partial(_ensure_stream, bus, config, update="max_age" in config))
+    await move_sessions(bus)
     old = old or Deployment(0, "", {})
-    if (old.venue_text, old.public_keys) == (venue_text, public_keys) and not after_outage:
+    is_same = (old.venue_text, old.public_keys) == (venue_text, public_keys)
+    if is_same and not after_outage and old == await load_deployment(bus, GATEWAYS_COPY):
         return old
     new = Deployment(old.revision + 1, venue_text, public_keys, old.outages + after_outage)
     await store_deployment(bus, new)
@@ -74,11 +88,11 @@ async def deploy(
 
 async def until_serving(bus: NatsBus, venue: Venue) -> None:
     for name in lease_names(venue):
-        while not await _is_held(bus, name):
+        while not await is_held(bus, name):
             await asyncio.sleep(RETRY_S)
 
 
-async def _is_held(bus: NatsBus, name: str) -> bool:
+async def is_held(bus: NatsBus, name: str) -> bool:
     try:
         await bus.request(lease_subject(name), b"", timeout_s=1)
     except NoAnswer:

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TypeVar
+from urllib.parse import quote
 
 import msgspec
 from msgspec import Struct
@@ -29,6 +30,10 @@ class Address(Struct):
     ports: list[int] = []
     cluster_ports: list[int] = []
     version: int = 1
+    servers: list[str] = []
+    """In place of those, where ATX does not start NATS itself: each is `scheme://host:port`."""
+    advertised: str | None = None
+    """The `host:port` at which people reach those servers, if it is another."""
 
     @property
     def reachable_host(self) -> str:
@@ -42,7 +47,9 @@ class DataFolder:
         self.venue_file = self.path / "deployed.toml"
         """A copy of the venue file that is in force."""
         self.archive = self.path / "archive"
-        self._address_file = self.path / "address.json"
+        self.address_file = self.path / "address.json"
+        self.authority = self.path / "ca.crt"
+        """Signed NATS's certificate, if ATX made that."""
 
     def create(self) -> None:
         try:
@@ -67,7 +74,7 @@ class DataFolder:
     def credentials(self) -> Credentials:
         stored = self._read(self.credentials_file, Credentials)
         if stored is None:
-            raise FileError(f"{self.path} holds no venue; `atx up --data` makes one")
+            raise FileError(f"{self.path} holds no venue; `atx up` or `atx configure` makes one")
         if stored.version > credentials.FORMAT_VERSION:
             raise FileError(f"{self.credentials_file} is in format {stored.version}; upgrade ATX")
         return stored
@@ -83,17 +90,23 @@ class DataFolder:
                 self.write(self.credentials_file, msgspec.json.format(after))
 
     def address(self) -> Address:
-        return self._read(self._address_file, Address) or Address()
+        return self._read(self.address_file, Address) or Address()
 
     def save_address(self, address: Address) -> None:
-        self.write(self._address_file, msgspec.json.encode(address))
+        self.write(self.address_file, msgspec.json.encode(address))
 
     def url(self, account: str, every_node: bool = True) -> str:
+        """With every node, for use beside this folder; with one, to be given to somebody."""
         password, address = self.credentials().password(account), self.address()
-        if not address.ports:
+        servers = address.servers or [f"nats://{address.reachable_host}:{p}" for p in address.ports]
+        if not servers:
             raise FileError(f"the venue in {self.path} has no address yet; start it with `atx up`")
-        host, ports = address.reachable_host, address.ports if every_node else address.ports[:1]
-        return ",".join(f"nats://{account}:{password}@{host}:{port}" for port in ports)
+        if not every_node:
+            scheme, _, first = servers[0].partition("://")
+            return f"{scheme}://{account}:{password}@{address.advertised or first}"
+        url = ",".join(server.replace("://", f"://{account}:{password}@") for server in servers)
+        is_own = url.startswith("tls") and self.authority.exists()
+        return trusting(url, self.authority) if is_own else url
 
     def write(self, path: Path, data: bytes) -> None:
         """Privately, and so that a crash leaves the old file or the new one."""
@@ -132,6 +145,10 @@ class DataFolder:
             yield descriptor
         finally:
             os.close(descriptor)
+
+
+def trusting(url: str, authority: Path) -> str:
+    return f"{url.partition('?')[0]}?ca={quote(str(authority))}"
 
 
 def _private(path: str, flags: int) -> int:

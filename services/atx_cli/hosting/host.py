@@ -53,6 +53,8 @@ class Plan:
     standby: bool = False
     tls_cert: Path | None = None
     tls_key: Path | None = None
+    metrics_port: int | None = None
+    """The first service's, and the others' follow it; with 0, each takes any that is free."""
 
 
 class Host:
@@ -65,6 +67,7 @@ class Host:
         self._servers: list[Child] = []
         self._children: list[Child] = []
         self._out_of_space: set[Child] = set()
+        self.probe_ports: list[tuple[str, int]] = []
 
     @property
     def console_url(self) -> str:
@@ -96,6 +99,8 @@ class Host:
 
     def _prepare(self) -> None:
         plan, folder = self.plan, self.folder
+        if servers := folder.address().servers:
+            raise AtxError(f"the venue in {folder.path} runs on {servers[0]}, not under `atx up`")
         check_change(folder.venue(), self.venue)
         for name, port in plan.ports.items():
             self.ports[name] = nats_server.named_port(plan.host, port, f"--{name}-port")
@@ -133,6 +138,11 @@ class Host:
 
     def _serve(self, service: str, *flags: str) -> None:
         command = [*ATX, "serve", service, "--data", str(self.folder.path), *flags]
+        if (first := self.plan.metrics_port) is not None:
+            host, wanted = self.plan.host, first and first + len(self.probe_ports)
+            port = nats_server.named_port(host, wanted, "--metrics-port")
+            self.probe_ports.append((service, port))
+            command += [f"--metrics-host={host}", f"--metrics-port={port}"]
         self._children.append(Child(service, command, _hear_service))
 
     async def _unless_failing(self, work: Coroutine[None, None, Value]) -> Value:

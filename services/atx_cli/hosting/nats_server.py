@@ -54,17 +54,34 @@ def choose_address(last: Address, nodes: int, host: str, port: int | None) -> Ad
 
 
 def account_settings(venue: Venue, credentials: Credentials, max_bytes: int) -> dict[str, Any]:
-    return {"jetstream": {"max_file": max_bytes}, "users": nats_users(venue, credentials)}
+    """With a `max_bytes` of 0, the server's own limit is the only one."""
+    storage = {"max_file": max_bytes} if max_bytes else "enabled"
+    return {"jetstream": storage, "users": nats_users(venue, credentials)}
 
 
 def server_settings(venue: Venue, store: str, max_bytes: int) -> dict[str, Any]:
     sync = {"sync_interval": "always"} if venue.storage.fsync else {}
+    limit = {"max_file_store": max_bytes} if max_bytes else {}
     return {
-        "jetstream": {"store_dir": store, "max_file_store": max_bytes, **sync},
+        "jetstream": {"store_dir": store, **limit, **sync},
         # A subscriber that does not read is cut off, and slows nobody else.
         "no_fast_producer_stall": True,
         "ping_interval": "10s",
     }
+
+
+def cluster_settings(listen: str, peers: list[str], password: str) -> dict[str, Any]:
+    return {
+        "name": "atx",
+        "listen": listen,
+        "authorization": {"user": "node", "password": password},
+        "routes": [f"nats://node:{password}@{peer}" for peer in peers],
+    }
+
+
+def configuration(settings: object) -> bytes:
+    """NATS reads JSON, but not its escapes of other letters."""
+    return json.dumps(settings, indent=1, ensure_ascii=False).encode()
 
 
 class Nodes:
@@ -86,15 +103,7 @@ class Nodes:
                 "listen": f"{self._address.host}:{self._address.ports[node]}",
                 "accounts": {"ATX": account},
             }
-            if self._address.cluster_ports:
-                settings["cluster"] = self._cluster(node, credentials.cluster_password)
-            self._folder.write(file, json.dumps(settings, indent=1, ensure_ascii=False).encode())
-
-    def _cluster(self, node: int, password: str) -> dict[str, Any]:
-        ports = self._address.cluster_ports
-        return {
-            "name": "atx",
-            "listen": f"127.0.0.1:{ports[node]}",
-            "authorization": {"user": "node", "password": password},
-            "routes": [f"nats://node:{password}@127.0.0.1:{port}" for port in ports],
-        }
+            if peers := [f"127.0.0.1:{port}" for port in self._address.cluster_ports]:
+                password = credentials.cluster_password
+                settings["cluster"] = cluster_settings(peers[node], peers, password)
+            self._folder.write(file, configuration(settings))

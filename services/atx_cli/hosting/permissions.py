@@ -5,10 +5,13 @@ from typing import Any, NamedTuple
 from atx import subjects
 from atx.journal import batch
 from atx.runtime.deployment import CHANGED
-from atx.runtime.streams import HISTORY, STORE, journal_stream
+from atx.runtime.lease import lease_subject
+from atx.runtime.streams import HISTORY, SESSIONS, STORE, journal_stream
 from atx.terms import subscriber_of
 from atx.venue import User, Venue
 from atx_cli.hosting.credentials import DEPLOYER, Credentials
+from atx_dissemination.desk import ASK
+from atx_gateway.store import SUBJECTS as GATEWAY_SUBJECTS
 
 PUBLIC_FEEDS = [subjects.TRADES + ">", subjects.CBBO + ">", subjects.NOTICES]
 ANY_INBOX = "_INBOX.>"
@@ -24,10 +27,9 @@ def nats_users(venue: Venue, credentials: Credentials) -> list[dict[str, Any]]:
     for account, password in credentials.passwords.items():
         if password is not None:
             rights = _rights(account, users.get(account), venue)
-            inbox = f"{subjects.inbox_prefix(account)}.>"
             allowed = {
                 "publish": {"allow": rights.publish},
-                "subscribe": {"allow": [inbox, *rights.subscribe]},
+                "subscribe": {"allow": [_inbox(account), *rights.subscribe]},
             }
             entries.append({"user": account, "password": password, "permissions": allowed})
     return entries
@@ -35,7 +37,7 @@ def nats_users(venue: Venue, credentials: Credentials) -> list[dict[str, Any]]:
 
 def _rights(account: str, user: User | None, venue: Venue) -> Rights:
     if account == DEPLOYER:
-        return Rights(["atx.store.>", "atx.service.>", "$JS.API.>", "$JS.FC.>"], [])
+        return Rights(["atx.store.>", "atx.sessions.>", "atx.service.>", "$JS.>"], [])
     if account.startswith(prefix := subjects.service_account("")):
         return _service_rights(account.removeprefix(prefix), venue)
     own = _own_rights(account, user)
@@ -62,33 +64,46 @@ def _own_rights(account: str, user: User | None) -> Rights:
 
 def _service_rights(service: str, venue: Venue) -> Rights:
     """Each may write its own subjects of the journal, and no other's."""
-    reads_store = ["$JS.API.INFO", f"$JS.API.STREAM.MSG.GET.{STORE}"]
-    answers = f"{subjects.inbox_prefix(subjects.OPERATOR)}.>"
+    answers = _inbox(subjects.OPERATOR)
     if service == "console":
         return Rights([answers], [subjects.STATUS])
     if service == "gateway":
-        return Rights([*reads_store, answers, "atx.store.gateway.>"], [CHANGED, subjects.STATUS])
-    publish = [*reads_store, "atx.service.>", ANY_INBOX]
-    subscribe = ["atx.service.>", subjects.STATUS]
-    for stream in map(journal_stream, range(venue.venue.shards)):
-        publish.append(f"$JS.API.STREAM.MSG.GET.{stream}")
-        if service != batch.INTAKE:
-            publish += [f"$JS.API.CONSUMER.CREATE.{stream}.*", "$JS.FC.>"]
+        return Rights(
+            [answers, _reads(SESSIONS), GATEWAY_SUBJECTS + ">"], [CHANGED, subjects.STATUS]
+        )
 
     edges = {
         batch.INTAKE: [f"{batch.INTAKE}.*", batch.CONTROL, batch.CLOCK],
         batch.QUOTES: [batch.FEEDS],
     }.get(service, [])
+    leases = [lease_subject(name) for name in (f"{service}.*", *edges)]
+    peers = [_inbox(subjects.service_account(service)), _inbox(DEPLOYER)]
+    publish, subscribe = (
+        [answers, *peers, *leases, _reads(STORE)],
+        [CHANGED, subjects.STATUS, *leases],
+    )
+    streams = [journal_stream(shard) for shard in range(venue.venue.shards)]
+    publish += map(_reads, streams)
     for edge in edges:
-        publish += [f"atx.shard.*.{edge}", f"atx.store.edge.{edge}"]
+        publish += ["$JS.API.INFO", ANY_INBOX, f"atx.shard.*.{edge}", f"atx.store.edge.{edge}"]
     if service == batch.INTAKE:
         subscribe += [subjects.INTAKE + ">", subjects.CONTROL, subjects.EXCHANGE_REPORTS]
     else:
+        publish += ["$JS.FC.>", *(f"$JS.API.CONSUMER.CREATE.{stream}.*" for stream in streams)]
         publish += [f"atx.shard.*.{service}", f"atx.store.snapshot.{service}.>"]
+        subscribe.append(f"atx.service.snapshot.*.{service}")
     if service == batch.QUOTES:
         subscribe.append(subjects.MARKET + "*")
     elif service == batch.DISSEMINATION:
-        subscribe.append(subjects.QUERY + ">")
-        publish += [*PUBLIC_FEEDS, subjects.REPORTS + ">", subjects.OFF_MARKET + "*"]
-        publish += [subjects.EXCHANGE_ORDERS, "atx.history.>", f"$JS.API.STREAM.MSG.GET.{HISTORY}"]
-    return Rights(list(dict.fromkeys(publish)), subscribe)
+        subscribe += [subjects.QUERY + ">", ASK + "*"]
+        publish += [*PUBLIC_FEEDS, subjects.REPORTS + ">", subjects.OFF_MARKET + "*", ASK + "*"]
+        publish += [ANY_INBOX, subjects.EXCHANGE_ORDERS, "atx.history.>", _reads(HISTORY)]
+    return Rights(list(dict.fromkeys(publish)), list(dict.fromkeys(subscribe)))
+
+
+def _inbox(account: str) -> str:
+    return f"{subjects.inbox_prefix(account)}.>"
+
+
+def _reads(stream: str) -> str:
+    return f"$JS.API.STREAM.MSG.GET.{stream}"

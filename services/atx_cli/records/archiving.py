@@ -5,7 +5,7 @@ from datetime import date
 from pathlib import Path
 
 from atx.errors import NoAnswer
-from atx.runtime.bus import last_seq_of
+from atx.runtime.bus import Stored, last_seq_of
 from atx.runtime.nats_bus import NatsBus
 from atx.runtime.snapshots import Snapshots, snapshot_request_subject
 from atx.runtime.streams import journal_stream
@@ -20,6 +20,8 @@ async def archive_shard(records: Records, shard: int, before: date) -> list[Path
     """Each day is verified on its way. The checkpoint in NATS moves only once its file is safe."""
     shadow, written = await records.archived(shard), []
     file: DayFile | None = None
+    undated: list[Stored] = []  # a new journal starts with batches that have no entry, so no time
+    opening = shadow.position, shadow.save()
 
     async def finish() -> None:
         if file is not None:
@@ -32,10 +34,12 @@ async def archive_shard(records: Records, shard: int, before: date) -> list[Path
             break
         if read.day is not None and (file is None or file.day != read.day):
             await finish()
-            file = DayFile(records.archive, shard, read.day, shadow.position, shadow.save())
+            opening = opening if file is None else (shadow.position, shadow.save())
+            file = DayFile(records.archive, shard, read.day, *opening)
         shadow.follow(read)
-        if file is not None:
-            file.write(read.stored)
+        undated.append(read.stored)
+        while file is not None and undated:
+            file.write(undated.pop(0))
     await finish()
     return written
 

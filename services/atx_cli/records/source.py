@@ -71,25 +71,35 @@ def _checkpoint(shard: int) -> str:
 
 @asynccontextmanager
 async def open_records(folder: DataFolder) -> AsyncIterator[tuple[Records, NatsBus]]:
-    """If the venue is stopped, its NATS is started for the while."""
-    if (venue := folder.venue()) is None:
-        raise FileError(f"{folder.path} holds no venue; `atx up --data` makes one")
-    async with AsyncExitStack() as stack:
-        with suppress(InUse):
-            lock = stack.enter_context(folder.hosting())
-            address = nats_server.choose_address(
-                folder.address(), venue.storage.nodes, "127.0.0.1", None
-            )
-            folder.save_address(address)
-            nodes = nats_server.Nodes(folder, address)
-            nodes.configure(venue, folder.credentials())
-            for file in nodes.files:
-                command = [nats_server.executable(), "--config", str(file)]
-                stack.push_async_callback(Child("NATS", command, lambda *_: None, [lock]).stop)
+    async with open_nats(folder) as bus:
         try:
             async with asyncio.timeout(CONNECT_S):
-                bus = await stack.enter_async_context(deployer(folder.url(DEPLOYER)))
                 deployment = await load_deployment(bus)
         except TimeoutError:
-            raise AtxError(f"the NATS server of {folder.path} does not answer") from None
-        yield Records(bus, deployment.venue if deployment else venue, folder.archive), bus
+            deployment = None
+        if deployment is None:
+            raise AtxError(f"the NATS server of {folder.path} holds no venue, or cannot read it")
+        yield Records(bus, deployment.venue, folder.archive), bus
+
+
+@asynccontextmanager
+async def open_nats(folder: DataFolder) -> AsyncIterator[NatsBus]:
+    """If the venue is one of `atx up`, and stopped, its NATS is started for the while."""
+    async with AsyncExitStack() as stack:
+        if not folder.address().servers:
+            with suppress(InUse):
+                _start_nats(folder, stack)
+        yield await stack.enter_async_context(deployer(folder.url(DEPLOYER), CONNECT_S))
+
+
+def _start_nats(folder: DataFolder, stack: AsyncExitStack) -> None:
+    if (venue := folder.venue()) is None:
+        raise FileError(f"{folder.path} holds no venue; `atx up --data` makes one")
+    lock = stack.enter_context(folder.hosting())
+    address = nats_server.choose_address(folder.address(), venue.storage.nodes, "127.0.0.1", None)
+    folder.save_address(address)
+    nodes = nats_server.Nodes(folder, address)
+    nodes.configure(venue, folder.credentials())
+    for file in nodes.files:
+        command = [nats_server.executable(), "--config", str(file)]
+        stack.push_async_callback(Child("NATS", command, lambda *_: None, [lock]).stop)

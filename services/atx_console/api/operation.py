@@ -97,7 +97,7 @@ async def release_party(session: Session, body: Victim) -> Done:
 async def get_health(session: Session) -> Health:
     """Show each service's process, with its lag, and whatever needs looking into."""
     processes = await session.operator.health()
-    return Health(processes, troubles(processes, session.shards, session.book))
+    return Health(processes, troubles(processes))
 
 
 async def _send(session: Session, type: str, control: Fields) -> Done:

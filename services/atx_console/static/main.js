@@ -31,8 +31,9 @@ async function tradePages(session, live, earned) {
 
 async function pagesOf(session, live, earned) {
   if (["trader", "admin"].includes(session.role)) return tradePages(session, live, earned);
-  const { element } = await marketPanels(session, live);
-  const Market = el("main", {}, element);
+  const Market = el("main");
+  const showMarket = () => marketPanels(session, live).then(({ element }) => Market.append(element), () => setTimeout(showMarket, 2000));
+  showMarket(); // the operator's page must open even when the venue answers nothing
   if (session.role === "operator") return { Operate: operatePage(live), Market };
   return session.role === "regulator" ? { Audit: auditPage(), Market } : { Market };
 }

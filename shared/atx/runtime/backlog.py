@@ -21,7 +21,7 @@ class Backlog:
     def __init__(self, bus: Bus, shard: int, services: list[str]) -> None:
         self._bus, self._shard = bus, shard
         self._batches: deque[tuple[int, int]] = deque()
-        self._requests = 0
+        self.requests = 0
         self._grown = Signal()
         self._loop = asyncio.get_running_loop()
         self._progress = dict.fromkeys(services, (0, 0.0))
@@ -29,11 +29,11 @@ class Backlog:
         self._stalled_s: dict[str, float] = {}
 
     def objection(self) -> str | None:
-        if self._requests > MAX_REQUESTS:
+        if self.requests > MAX_REQUESTS:
             return "the venue is too far behind"
         for service, seconds in self._stalled_s.items():
             too_long = service == batch.MATCHER and seconds > MATCHER_STALL_S
-            if too_long or self._requests > MAX_STALLED_REQUESTS:
+            if too_long or self.requests > MAX_STALLED_REQUESTS:
                 return f"the {service} service is not keeping up"
         return None
 
@@ -41,7 +41,7 @@ class Backlog:
         size = sum(len(parcel.entries) for parcel in parcels)
         if size:
             self._batches.append((seq, size))
-            self._requests += size
+            self.requests += size
             self._grown.notify()
 
     async def run(self) -> None:
@@ -65,4 +65,4 @@ class Backlog:
         self._stalled_s = stalled_s
         slowest = min(mark for mark, _ in self._progress.values())
         while self._batches and self._batches[0][0] <= slowest:
-            self._requests -= self._batches.popleft()[1]
+            self.requests -= self._batches.popleft()[1]

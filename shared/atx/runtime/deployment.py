@@ -16,6 +16,7 @@ from atx.venue import Venue, parse_venue
 from atx.waiting import Signal
 
 SUBJECT = "atx.store.deployment"
+GATEWAYS_COPY = "atx.sessions.deployment"
 CHANGED = "atx.service.deployed"
 POLL_S = 5
 
@@ -36,13 +37,14 @@ class Deployment(Struct, dict=True):
         return parse_venue(self.venue_text)
 
 
-async def load_deployment(bus: Bus) -> Deployment | None:
-    data = await get_blob(bus, SUBJECT)
+async def load_deployment(bus: Bus, subject: str = SUBJECT) -> Deployment | None:
+    data = await get_blob(bus, subject)
     return msgspec.json.decode(data, type=Deployment) if data else None
 
 
 async def store_deployment(bus: Bus, deployment: Deployment) -> None:
-    await put_blob(bus, SUBJECT, msgspec.json.encode(deployment))
+    for subject in (GATEWAYS_COPY, SUBJECT):
+        await put_blob(bus, subject, msgspec.json.encode(deployment))
     bus.publish(CHANGED, b"")
 
 
@@ -61,31 +63,31 @@ async def is_in_force(bus: Bus, deployment: Deployment) -> bool:
 class DeploymentWatch:
     """Follows the deployment, for all the parts of one process."""
 
-    def __init__(self, bus: Bus, first: Deployment) -> None:
+    def __init__(self, bus: Bus, first: Deployment, subject: str = SUBJECT) -> None:
         self.latest = first
         self.in_force: Deployment | None = None
         """Requests are taken under this one, so that none gets ahead of its user or symbol."""
         self.needs_in_force = False
         """Only an edge does, and finding out takes the right to read the journals."""
         self.changed = Signal()
-        self._bus = bus
+        self._bus, self._subject = bus, subject
         self._nudged = False
 
     @classmethod
-    async def start(cls, bus: Bus) -> "DeploymentWatch":
-        if (first := await load_deployment(bus)) is None:
-            log.warning("waiting for a venue file, which `atx up` stores")
+    async def start(cls, bus: Bus, subject: str = SUBJECT) -> "DeploymentWatch":
+        if (first := await load_deployment(bus, subject)) is None:
+            log.warning("waiting for a venue file, which `atx up` or `atx deploy` stores")
         while first is None:
             await asyncio.sleep(0.5)
-            first = await load_deployment(bus)
-        return cls(bus, first)
+            first = await load_deployment(bus, subject)
+        return cls(bus, first, subject)
 
     async def run(self) -> None:
         stop = await self._bus.listen(CHANGED, self._nudge)
         try:
             while True:
                 self._nudged = False
-                stored = await load_deployment(self._bus)
+                stored = await load_deployment(self._bus, self._subject)
                 if stored is not None and stored.revision > self.latest.revision:
                     self.latest = stored
                     self.changed.notify()

@@ -15,6 +15,7 @@ from atx.gate import EVERY_SHARD, Admission, Gate
 from atx.journal import batch
 from atx.journal.entry import Entry
 from atx.messages import Refusal
+from atx.runtime.backlog import Backlog
 from atx.runtime.broadcasts import Broadcast, broadcast_subject, decode_broadcast, encode_broadcast
 from atx.runtime.bus import Bus, NotStored
 from atx.runtime.deployment import Deployment, DeploymentWatch
@@ -85,6 +86,8 @@ class Edge:
         status.is_active, status.takeovers = self.lease.is_held, self.lease.takeovers
         objections = (self._objection(n) for n in range(len(self._lanes)) if status.is_active)
         status.alarm = next(filter(None, objections), None)
+        if backlogs := [one.requests for one in self._downstreams if isinstance(one, Backlog)]:
+            status.gauges["backlog_requests"] = max(backlogs)
         return status
 
     def _wanted(self) -> Deployment | None:
@@ -156,7 +159,9 @@ class Edge:
                 used, allowed = await self._bus.store_usage()
                 chosen = self._deployments.latest.venue.storage.max_megabytes << 20
                 limits = (chosen, allowed * (1 - STORE_HEADROOM))  # room for what is under way
-                self._store_is_full = any(0 < limit <= used for limit in limits)
+                filled = max([used / limit for limit in limits if limit], default=0)
+                self._store_is_full = filled >= 1
+                self._status.gauges |= {"store_bytes": used, "store_used_ratio": filled}
             await asyncio.sleep(STORE_POLL_S)
 
     async def _dispatch(self) -> None:

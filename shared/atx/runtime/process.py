@@ -15,9 +15,9 @@ from atx import subjects
 from atx.connection import Connection
 from atx.errors import ConnectionFailed
 from atx.runtime.bus import Bus
-from atx.runtime.deployment import DeploymentWatch
+from atx.runtime.deployment import SUBJECT, DeploymentWatch
 from atx.runtime.nats_bus import NatsBus
-from atx.runtime.status import Part, ProcessStatus
+from atx.runtime.status import Part, ProcessStatus, jobs
 
 DRAIN_S = 3.0
 ALARM_POLL_S = 1.0
@@ -29,11 +29,14 @@ log = logging.getLogger(__name__)
 
 
 class Process:
-    def __init__(self, service: str, build: Build | None) -> None:
+    def __init__(self, service: str, build: Build | None, venue_subject: str = SUBJECT) -> None:
         self.service = service
-        self._build = build
+        self._build, self._venue_subject = build, venue_subject
         self._instance = secrets.token_hex(4)
         self._parts: Sequence[Part] = ()
+        self._jobs: list[str] = []
+        self._connection: Connection | None = None
+        self._stopping = asyncio.Event()
 
     @classmethod
     def of(cls, service: str, *parts: Part) -> Self:
@@ -43,17 +46,21 @@ class Process:
         return process
 
     def status(self) -> ProcessStatus:
-        return ProcessStatus(self.service, self._instance, [part.status() for part in self._parts])
+        parts = [part.status() for part in self._parts]
+        is_connected = self._connection is not None and self._connection.is_connected
+        has_caught_up = bool(parts) and all(part.is_ready for part in parts)
+        is_ready = is_connected and has_caught_up and not self._stopping.is_set()
+        return ProcessStatus(self.service, self._instance, parts, is_ready, self._jobs)
 
     async def run(self, connection: Connection) -> None:
         """Until SIGTERM or SIGINT. A part that fails ends the process, which then starts clean."""
         _calm_the_collector()
-        stopping = asyncio.Event()
+        self._connection = connection
         for number in (signal.SIGTERM, signal.SIGINT):
-            asyncio.get_running_loop().add_signal_handler(number, stopping.set)
+            asyncio.get_running_loop().add_signal_handler(number, self._stopping.set)
         async with asyncio.TaskGroup() as tasks:
             serving = tasks.create_task(self._serve(connection))
-            await stopping.wait()
+            await self._stopping.wait()
             with suppress(TimeoutError):
                 async with asyncio.timeout(DRAIN_S):
                     for part in self._parts:
@@ -69,7 +76,8 @@ class Process:
         await bus.listen(subjects.STATUS, report)
         async with asyncio.TaskGroup() as tasks:
             if self._build is not None:
-                deployments = await DeploymentWatch.start(bus)
+                deployments = await DeploymentWatch.start(bus, self._venue_subject)
+                self._jobs = jobs(deployments.latest.venue)
                 self._parts = self._build(bus, deployments, self._instance)
                 tasks.create_task(deployments.run())
             tasks.create_task(self._raise_alarms())
@@ -84,9 +92,9 @@ class Process:
             await asyncio.sleep(ALARM_POLL_S)
             for number, status in enumerate(self.status().parts):
                 if status.alarm and status.alarm != raised[number]:
-                    log.error("alarm in %s: %s", status.place, status.alarm)
+                    log.error("alarm in %s: %s", status.job, status.alarm)
                 elif raised[number] and not status.alarm:
-                    log.warning("the alarm in %s is over", status.place)
+                    log.warning("the alarm in %s is over", status.job)
                 raised[number] = status.alarm
 
 

@@ -1,4 +1,4 @@
-"""The JetStream streams: a journal for each shard, the store, and the history."""
+"""The JetStream streams: a journal for each shard, the store, the history and the sessions."""
 
 from typing import Any
 
@@ -6,6 +6,8 @@ from atx.venue import Venue
 
 STORE = "ATX_STORE"
 HISTORY = "ATX_HISTORY"
+SESSIONS = "ATX_SESSIONS"
+"""The gateway's own, since whoever may read a stream may read all of it."""
 
 _NANOSECONDS_A_DAY = 86_400 * 10**9
 
@@ -18,7 +20,7 @@ def stream_of(subject: str) -> str:
     _, kind, shard = subject.split(".", 3)[:3]
     if kind == "shard":
         return journal_stream(shard)
-    return STORE if kind == "store" else HISTORY
+    return {"store": STORE, "sessions": SESSIONS}.get(kind, HISTORY)
 
 
 def stream_configs(venue: Venue) -> list[dict[str, Any]]:
@@ -33,5 +35,6 @@ def stream_configs(venue: Venue) -> list[dict[str, Any]]:
     return [
         {**latest_only, "name": STORE, "subjects": ["atx.store.>"]},
         {**latest_only, "name": HISTORY, "subjects": ["atx.history.>"], "max_age": max_age},
+        {**latest_only, "name": SESSIONS, "subjects": ["atx.sessions.>"]},
         *journals,
     ]

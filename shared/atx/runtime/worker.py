@@ -13,6 +13,8 @@ from atx import times
 from atx.journal import batch
 from atx.journal.batch import MAX_BATCH_BYTES, MAX_BATCH_ENTRIES, JournalError, Mark
 from atx.journal.entry import Entry
+from atx.journal.matches import Invalidated
+from atx.journal.requests import Rejected
 from atx.logic import Logic, Result
 from atx.runtime.bus import Bus, Stored, last_seq_of
 from atx.runtime.lease import Lease
@@ -30,8 +32,11 @@ TURN_S = 0.005
 REPLAY_S = 1.0
 REPLAY_PER_SNAPSHOT = 4
 READ_COST_S = 0.00005
+IDLE_S = 2.0
+MAX_REASONS = 32  # an external Book makes up its own
 
 _ALWAYS_MARKED = (batch.CONTROL, batch.INTAKE, batch.MATCHER)
+_REFUSALS = (Rejected, Invalidated)
 
 log = logging.getLogger(__name__)
 
@@ -71,7 +76,7 @@ class Worker(Generic[Result]):
         self._loop = asyncio.get_running_loop()
         self._mark_timer: asyncio.TimerHandle | None = None
         self._mark_is_due = False
-        self._oldest_at = 0
+        self._oldest_at = self._read_at = 0
         self._replay_s = 0.0
         self._snapshot_due_s = REPLAY_S
         self._snapshot_wanted = Signal()
@@ -109,6 +114,8 @@ class Worker(Generic[Result]):
     def status(self) -> PartStatus:
         status, at = self._status, self._clock()
         status.is_active, status.takeovers = self.lease.is_held, self.lease.takeovers
+        if at - self._read_at > IDLE_S * times.SECOND:
+            status.lag_s = 0
         status.gauges = self.logic.gauges(at) | {"unwritten_results": self._outbox.size}
         status.alarm = self.logic.alarm(at) if status.is_active else None
         return status
@@ -168,7 +175,8 @@ class Worker(Generic[Result]):
         self.marks[writer] = read.mark
         if entries:
             self._status.taken += len(entries)
-            self._status.lag_s = max(0, self._clock() - entries[-1].at) / times.SECOND
+            self._read_at = self._clock()
+            self._status.lag_s = max(0, self._read_at - entries[-1].at) / times.SECOND
             if not self._outbox.size:
                 self._oldest_at = entries[0].at
         self._outbox.add(stored.seq, results)
@@ -223,6 +231,10 @@ class Worker(Generic[Result]):
     def _note_written(self, results: list[Result], oldest_at: int) -> None:
         at = self._clock()
         self._status.written += len(results)
+        counted = self._status.rejected
+        for refusal in [r for r in results if isinstance(r, _REFUSALS)]:
+            is_countable = refusal.reason in counted or len(counted) < MAX_REASONS
+            counted[refusal.reason if is_countable else "other"] += 1
         self._status.latency.observe(max(0, at - oldest_at) / times.SECOND)
         self._oldest_at = at - int(self._status.lag_s * times.SECOND)
 

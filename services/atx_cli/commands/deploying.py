@@ -1,0 +1,110 @@
+"""The commands for a venue that `atx up` does not run."""
+
+import asyncio
+import json
+from base64 import b64encode
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Literal
+
+from cyclopts import Parameter
+
+from atx.errors import AtxError
+from atx.journal import batch
+from atx.subjects import EXCHANGE, REGULATOR
+from atx.venue import parse_venue, read_venue_text
+from atx_cli.hosting import deploying
+from atx_cli.hosting.credentials import DEPLOYER
+from atx_cli.hosting.folder import DataFolder
+from atx_cli.provisioning.bundles import Bundle, Layout, Server, provision
+from atx_cli.sign_in import Data
+
+KUBERNETES_NATS = ",".join(f"nats-{node}.nats:4222" for node in range(3))
+MAX_SECRET_BYTES = 1 << 20
+CONNECT_S = 30
+DEPLOY_S = 120
+
+VenueFile = Annotated[Path, Parameter(env_var="ATX_VENUE", help="The venue file.")]
+Replicas = Annotated[
+    Literal[1, 3] | None,
+    Parameter(env_var="ATX_REPLICAS", help="Copies of each stream, if not `storage.nodes`."),
+]
+
+
+@Parameter(name="*")
+@dataclass(kw_only=True, frozen=True)
+class Provisioning:
+    venue: VenueFile
+    data: Data
+    advertise: Annotated[str | None, Parameter(env_var="ATX_ADVERTISE")] = None
+    """The HOST:PORT of NATS that `atx credentials` prints, where people reach it by another."""
+    name: tuple[str, ...] = ()
+    """Another host name for the certificates. Give it once for each."""
+    traffic: bool = False
+    """Also provide for `atx serve traffic`, which gets the passwords of the markets and traders."""
+
+    def bundles(self, nats: str, tls: bool, advertise: str | None = None) -> dict[str, Bundle]:
+        outside = self.advertise or advertise
+        layout = Layout(
+            servers=[Server.parse(server, "--nats") for server in nats.split(",")],
+            advertised=Server.parse(outside, "--advertise") if outside else None,
+            tls=tls,
+            names=self.name,
+            traffic=self.traffic,
+        )
+        return provision(DataFolder(self.data), self.venue, layout)
+
+
+def configure(
+    *,
+    provisioning: Provisioning,
+    nats: Annotated[str, Parameter(env_var="ATX_NATS_SERVERS")],
+    out: Path,
+    tls: Annotated[bool, Parameter(env_var="ATX_TLS")] = False,
+) -> None:
+    """Make the secrets and NATS's configuration, for a NATS that ATX does not start.
+
+    Parameters
+    ----------
+    nats
+        Its servers' HOST:PORT, with commas between them; tls://HOST:PORT if they have TLS already.
+    out
+        Where to write a folder for NATS, and one for each service to take as its --data.
+    tls
+        Also make a certificate authority, and certificates for NATS, the gateway and the console.
+    """
+    for name, bundle in provisioning.bundles(nats, tls).items():
+        folder = DataFolder(out / name)
+        folder.create()
+        for file, content in bundle.items():
+            folder.write(folder.path / file, content)
+    print(f"Wrote {out}. Have NATS load {out / 'nats'}, and then run `atx deploy`.")
+
+
+def kubernetes_secrets(*, provisioning: Provisioning) -> None:
+    """Print the Secrets that the Kubernetes manifests need, for `kubectl apply --server-side`."""
+    secrets = []
+    for name, bundle in provisioning.bundles(KUBERNETES_NATS, True, "127.0.0.1:4222").items():
+        if sum(map(len, bundle.values())) > MAX_SECRET_BYTES:
+            raise AtxError(f"the Secret atx-{name} would pass Kubernetes's 1 MiB: too many users")
+        data = {file: b64encode(content).decode() for file, content in bundle.items()}
+        named = {"apiVersion": "v1", "kind": "Secret", "metadata": {"name": f"atx-{name}"}}
+        secrets.append(named | {"data": data})
+    print(json.dumps({"apiVersion": "v1", "kind": "List", "items": secrets}, indent=1))
+
+
+async def deploy(*, venue: VenueFile, data: Data, replicas: Replicas = None) -> None:
+    """Create the streams on a configured NATS, and store the venue file for the services."""
+    folder, text = DataFolder(data), read_venue_text(venue)
+    subscribers = [subscriber.id for subscriber in parse_venue(text, str(venue)).subscribers]
+    keys = folder.credentials().public_keys()
+    if keyless := [name for name in (*subscribers, EXCHANGE, REGULATOR) if name not in keys]:
+        raise AtxError(f"{keyless[0]} has no key yet: run `atx configure` on this venue file first")
+    async with deploying.deployer(folder.url(DEPLOYER), CONNECT_S) as bus:
+        try:
+            async with asyncio.timeout(DEPLOY_S):
+                was_stopped = not await deploying.is_held(bus, batch.FEEDS)
+                stored = await deploying.deploy(bus, text, keys, was_stopped, replicas)
+        except TimeoutError:
+            raise AtxError("NATS did not take the streams; the warning above says why") from None
+    print(f"The venue file is stored as revision {stored.revision}.")

@@ -1,0 +1,27 @@
+"""`atx serve traffic`."""
+
+from typing import Annotated
+
+from cyclopts import Parameter
+
+from atx.errors import AtxError
+from atx.runtime.status import ProcessStatus
+from atx_cli.commands.serve import Settings, run_logged
+from atx_cli.demo.traffic import Traffic
+from atx_cli.hosting.folder import DataFolder
+
+
+def traffic(
+    *, settings: Settings | None = None, seed: Annotated[int, Parameter(env_var="ATX_SEED")] = 1
+) -> None:
+    """Simulate the markets and every subscriber but YOU, as the demo does. For development only."""
+    folder = DataFolder(settings.data) if settings and settings.data else None
+    if settings is None or folder is None or (venue := folder.venue()) is None:
+        raise AtxError("give --data DIR, a folder with the venue and its accounts' passwords")
+    simulated = Traffic(venue, folder.url, seed)
+    run_logged(
+        "traffic",
+        settings,
+        simulated.run,
+        lambda: ProcessStatus("traffic", "", [], is_ready=simulated.steps > 0),
+    )

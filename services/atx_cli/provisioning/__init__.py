@@ -1,0 +1,1 @@
+"""Preparing a venue whose NATS and services something else runs: containers, or a cluster."""

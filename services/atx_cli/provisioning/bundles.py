@@ -1,0 +1,120 @@
+"""What each container is given: a small data folder with its own secrets, and nobody else's."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import msgspec
+
+from atx.errors import AtxError, quoted
+from atx.subjects import service_account
+from atx.venue import Venue, parse_venue, read_venue_text
+from atx_cli.demo.traffic import Traffic
+from atx_cli.hosting import nats_server
+from atx_cli.hosting.credentials import DEPLOYER, SERVICES, Credentials
+from atx_cli.hosting.deploying import check_change
+from atx_cli.hosting.folder import Address, DataFolder
+from atx_cli.provisioning.certificates import Authority
+
+# Where the containers have their bundle, and NATS its data.
+MOUNT = "/run/atx"
+STORE = "/var/lib/nats"
+CLUSTER_PORT, MONITOR_PORT = 6222, 8222
+
+Bundle = dict[str, bytes]
+
+_SERVER = re.compile(r"(?:(nats|tls)://)?([A-Za-z0-9_.-]+)(?::([0-9]{1,5}))?")
+
+
+@dataclass(frozen=True)
+class Server:
+    scheme: str
+    host: str
+    port: int
+
+    @classmethod
+    def parse(cls, text: str, flag: str) -> "Server":
+        found = _SERVER.fullmatch(text.strip())
+        if found is None or not 0 < int(found[3] or 4222) < 1 << 16:
+            raise AtxError(f"{flag} takes HOST:PORT, with no password, not {quoted(text)}")
+        return cls(found[1] or "nats", found[2], int(found[3] or 4222))
+
+
+@dataclass(kw_only=True, frozen=True)
+class Layout:
+    servers: Sequence[Server]
+    advertised: Server | None = None
+    tls: bool = False
+    """Whether ATX makes the certificates."""
+    names: Sequence[str] = ()
+    traffic: bool = False
+
+    def address(self) -> Address:
+        servers = [f"{'tls' if self.tls else s.scheme}://{s.host}:{s.port}" for s in self.servers]
+        outside = f"{self.advertised.host}:{self.advertised.port}" if self.advertised else None
+        return Address(servers=servers, advertised=outside)
+
+
+def provision(folder: DataFolder, venue_file: Path, layout: Layout) -> dict[str, Bundle]:
+    """The data folder keeps the passwords, keys and authority, so it may be run again and again."""
+    text = read_venue_text(venue_file)
+    venue = parse_venue(text, str(venue_file))
+    folder.create()
+    if folder.address().ports:
+        raise AtxError(f"the venue in {folder.path} runs under `atx up`; move it with `atx backup`")
+    check_change(folder.venue(), venue)
+    with folder.changing_credentials() as credentials:
+        credentials.provide_for(venue)
+    folder.save_address(layout.address())
+    folder.write(folder.venue_file, text.encode())
+
+    common = {folder.address_file.name: folder.address_file.read_bytes()}
+    authority = Authority(folder) if layout.tls else None
+    if folder.authority.exists():
+        common[folder.authority.name] = folder.authority.read_bytes()
+
+    def signing_in(own: Credentials) -> Bundle:
+        return common | {folder.credentials_file.name: msgspec.json.encode(own)}
+
+    bundles = {name: signing_in(credentials.only(service_account(name))) for name in SERVICES}
+    deploying = credentials.only(DEPLOYER)
+    deploying.known_keys = credentials.public_keys()
+    bundles["deploy"] = signing_in(deploying)
+    if layout.traffic:
+        simulated = credentials.only(*Traffic(venue, folder.url, 0).accounts)
+        bundles["traffic"] = signing_in(simulated) | {folder.venue_file.name: text.encode()}
+    bundles["nats"] = _nats_files(venue, credentials, layout)
+    if authority is not None:
+        outside = [*layout.names, "localhost", "127.0.0.1"]
+        outside += [layout.advertised.host] if layout.advertised else []
+        hosts = [server.host for server in layout.servers]
+        bundles["nats"] |= authority.issue("NATS", hosts + outside, is_peer=True)
+        bundles["nats"][folder.authority.name] = authority.certificate
+        for listener in ("gateway", "console"):
+            bundles[listener] |= authority.issue(listener, [listener, *outside])
+    return bundles
+
+
+def _nats_files(venue: Venue, credentials: Credentials, layout: Layout) -> Bundle:
+    """A fragment for any server's `accounts` block, and a whole configuration that includes it."""
+    account = nats_server.account_settings(venue, credentials, 0)
+    settings: dict[str, Any] = nats_server.server_settings(venue, STORE, 0)
+    settings |= {"port": layout.servers[0].port, "http_port": MONITOR_PORT}
+    certificate = {"cert_file": f"{MOUNT}/tls.crt", "key_file": f"{MOUNT}/tls.key"}
+    if layout.tls:
+        settings["tls"] = certificate | {"timeout": 10}
+    if len(layout.servers) > 1:
+        peers = [f"{server.host}:{CLUSTER_PORT}" for server in layout.servers]
+        listen, password = f"0.0.0.0:{CLUSTER_PORT}", credentials.cluster_password
+        # A client outside could not reach the addresses that the nodes know each other by.
+        cluster = nats_server.cluster_settings(listen, peers, password) | {"no_advertise": True}
+        if layout.tls:
+            cluster["tls"] = settings["tls"] | {"ca_file": f"{MOUNT}/ca.crt"}
+        settings["cluster"] = cluster
+    lines = [b"%b: %b\n" % (k.encode(), nats_server.configuration(v)) for k, v in settings.items()]
+    return {
+        "account.conf": b"ATX: %b\n" % msgspec.json.encode(account),
+        "server.conf": b"".join(lines) + b"accounts {\n include account.conf\n}\n",
+    }

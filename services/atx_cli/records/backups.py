@@ -1,0 +1,185 @@
+"""A backup is one tar file: each stream, the archive, the secrets, and their checksums."""
+
+import hashlib
+import io
+import os
+import re
+import shutil
+import tarfile
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from datetime import UTC, datetime
+from functools import partial
+from pathlib import Path
+from tempfile import NamedTemporaryFile, TemporaryFile
+from typing import IO, Any, cast
+
+import msgspec
+from msgspec import Struct
+
+from atx.errors import AtxError, FileError
+from atx.journal import batch
+from atx.runtime.broadcasts import read_broadcast
+from atx.runtime.bus import persistently
+from atx.runtime.deployment import load_deployment
+from atx.runtime.nats_bus import NatsBus
+from atx.runtime.streams import HISTORY, SESSIONS, STORE
+from atx.venue import Venue, parse_venue
+from atx_cli.hosting.credentials import Credentials
+from atx_cli.hosting.folder import DataFolder
+from atx_cli.records.source import open_nats, open_records
+from atx_cli.records.transfers import copy_in, copy_out, stream_names
+
+FORMAT_VERSION = 1
+MANIFEST = "manifest.json"
+ATTEMPTS = 3
+
+# A stream is copied before those that it must not be ahead of: the journals come between.
+_TURN = {SESSIONS: 0, STORE: 1, HISTORY: 3}
+_OWN_FILE = re.compile(r"credentials\.json|ca\.crt|ca\.key|archive/[\w.-]+\.gz")
+
+
+class Manifest(Struct):
+    version: int
+    taken_at: datetime
+    venue_text: str
+    streams: dict[str, dict[str, Any]] = {}
+    checksums: dict[str, str] = {}
+
+
+async def back_up(folder: DataFolder, path: Path) -> None:
+    """It holds all that was acknowledged before it began. Trading goes on meanwhile."""
+    if path.exists():
+        raise FileError(f"{path} exists; a backup never overwrites one")
+    async with open_records(folder) as (records, bus):
+        try:
+            with folder.archiving(), NamedTemporaryFile(dir=path.parent, prefix=path.name) as draft:
+                for _ in range(ATTEMPTS):
+                    before = await _broadcasts(bus, records.venue)
+                    await _write(bus, folder, draft.file)
+                    if before == await _broadcasts(bus, records.venue):
+                        os.fsync(draft.fileno())
+                        os.link(draft.name, path)
+                        return
+        except OSError as error:
+            raise FileError(f"cannot write {path}: {error.strerror}") from None
+    raise AtxError("control messages kept arriving while the streams were copied; try again later")
+
+
+async def _broadcasts(bus: NatsBus, venue: Venue) -> list[int]:
+    """One that came between two streams' copies would reach some shards and not others."""
+    intakes = [f"{batch.INTAKE}.{n}" for n in range(venue.venue.intake_partitions)]
+    return [(await read_broadcast(bus, edge)).number for edge in (batch.CONTROL, *intakes)]
+
+
+async def _write(bus: NatsBus, folder: DataFolder, draft: IO[bytes]) -> None:
+    deployment = await load_deployment(bus)
+    assert deployment is not None
+    manifest = Manifest(FORMAT_VERSION, datetime.now(UTC), deployment.venue_text)
+    draft.seek(0)
+    draft.truncate()
+    with tarfile.open(fileobj=draft, mode="w") as tar:
+
+        def add(name: str, file: IO[bytes]) -> None:
+            member = tarfile.TarInfo(name)
+            member.size, member.mode = file.seek(0, os.SEEK_END), 0o600
+            member.mtime = manifest.taken_at.timestamp()
+            manifest.checksums[name] = _checksum(file)
+            tar.addfile(member, file)
+
+        for stream in sorted(await stream_names(bus), key=lambda name: _TURN.get(name, 2)):
+            with TemporaryFile(dir=folder.path) as copy:
+                manifest.streams[stream] = await copy_out(bus, stream, copy)
+                add(f"streams/{stream}", copy)
+        for own in sorted([*folder.path.iterdir(), *folder.archive.glob("*")]):
+            if _OWN_FILE.fullmatch(name := own.relative_to(folder.path).as_posix()):
+                with own.open("rb") as file:
+                    add(name, file)
+        add(MANIFEST, io.BytesIO(msgspec.json.encode(manifest)))
+    draft.flush()
+
+
+async def restore_backup(folder: DataFolder, path: Path, replicas: int | None) -> datetime:
+    """Nothing is overwritten: NATS must be empty, and the folder new or of the same venue."""
+    with _opened(path) as (tar, manifest):
+        folder.create()
+        _restore_secrets(folder, tar, manifest, path)
+        async with open_nats(folder) as bus:
+            if existing := await persistently(partial(stream_names, bus)):
+                raise AtxError(f"this NATS has {existing[0]} already; restore onto an empty one")
+            copies = {"num_replicas": replicas or parse_venue(manifest.venue_text).storage.nodes}
+            try:
+                # The store comes last, as the services start once they can read the venue file.
+                for stream in sorted(manifest.streams, key=lambda name: name == STORE):
+                    about = manifest.streams[stream]
+                    about = about | {"config": about["config"] | copies}
+                    await copy_in(bus, about, _member(tar, f"streams/{stream}"))
+                _restore_files(folder, tar, [n for n in manifest.checksums if "archive/" in n])
+            except AtxError:
+                for stream in manifest.streams:
+                    with suppress(AtxError):
+                        await bus.api(f"STREAM.DELETE.{stream}", timeout_s=10)
+                raise
+    return manifest.taken_at
+
+
+def _restore_secrets(
+    folder: DataFolder, tar: tarfile.TarFile, manifest: Manifest, path: Path
+) -> None:
+    if not folder.credentials_file.exists():
+        _restore_files(folder, tar, [name for name in manifest.checksums if "/" not in name])
+        folder.write(folder.venue_file, manifest.venue_text.encode())
+    stored = msgspec.json.decode(_member(tar, "credentials.json").read(), type=Credentials)
+    if not stored.public_keys().items() <= folder.credentials().public_keys().items():
+        raise AtxError(
+            f"{folder.path} has another venue's keys. Use a new folder; if it needs "
+            f"`atx configure`, first put the backup's there: tar -xf {path} -C DIR credentials.json"
+        )
+
+
+def _restore_files(folder: DataFolder, tar: tarfile.TarFile, names: list[str]) -> None:
+    for name in filter(_OWN_FILE.fullmatch, names):
+        try:
+            (path := folder.path / name).parent.mkdir(mode=0o700, exist_ok=True)
+            path.touch(mode=0o600)
+            with path.open("wb") as file:
+                shutil.copyfileobj(_member(tar, name), file)
+                file.flush()
+                os.fsync(file.fileno())
+        except OSError as error:
+            raise FileError(f"cannot write {path}: {error.strerror}") from None
+
+
+@contextmanager
+def _opened(path: Path) -> Iterator[tuple[tarfile.TarFile, Manifest]]:
+    """Checked whole, before anything is done with it."""
+    try:
+        tar = tarfile.open(path)  # noqa: SIM115
+    except (OSError, tarfile.TarError) as error:
+        cause = getattr(error, "strerror", None) or "it is not a backup"
+        raise FileError(f"cannot read {path}: {cause}") from None
+    with tar:
+        try:
+            manifest = msgspec.json.decode(_member(tar, MANIFEST).read(), type=Manifest)
+            if manifest.version > FORMAT_VERSION:
+                raise FileError(f"{path} is in format {manifest.version}; upgrade ATX to read it")
+            for name, checksum in manifest.checksums.items():
+                if _checksum(_member(tar, name)) != checksum:
+                    raise FileError(f"{path} is damaged: {name} fails its checksum")
+        except (KeyError, EOFError, tarfile.TarError, msgspec.DecodeError) as error:
+            raise FileError(f"{path} is damaged, cut short or not a backup: {error}") from None
+        yield tar, manifest
+
+
+def _member(tar: tarfile.TarFile, name: str) -> IO[bytes]:
+    if (file := tar.extractfile(name)) is None:
+        raise KeyError(name)
+    return file
+
+
+def _checksum(file: IO[bytes]) -> str:
+    """Leaves the file at its start."""
+    file.seek(0)
+    digest = hashlib.file_digest(cast(io.BufferedReader, file), "sha256").hexdigest()
+    file.seek(0)
+    return digest

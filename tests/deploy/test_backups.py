@@ -1,0 +1,104 @@
+"""A backup taken under load restores whole: into a folder, or onto another NATS."""
+
+import asyncio
+import copy
+import tarfile
+
+import msgspec
+import pytest
+
+from atx import Client
+from tests.chaos.traffic import USERS, Traffic
+from tests.deploy.own_nats import OwnNats
+from tests.faults.trading import quote, rest, sell
+from tests.support.live import LiveVenue, atx, take
+from tests.support.venues import venue_text
+
+VENUE = venue_text(book="builtin")
+
+
+@pytest.fixture(scope="module")
+def backup(tmp_path_factory):
+    """The file, each user's reports from before it began, and a password."""
+
+    async def trade_and_back_up():
+        async with Traffic(venue) as traffic:
+            await traffic.probe()
+            assert (await asyncio.to_thread(venue.run, "archive", "--keep-days=0")).returncode == 0
+            before = copy.deepcopy(traffic.reports)
+            done = await asyncio.to_thread(venue.run, "backup", folder / "venue.tar")
+            assert done.returncode == 0, done.stderr
+            await traffic.settle()
+            return before
+
+    folder = tmp_path_factory.mktemp("original")
+    with LiveVenue(folder, VENUE) as venue:
+        return folder / "venue.tar", asyncio.run(trade_and_back_up()), venue.password("ALPHA.amy")
+
+
+async def check_restored(venue, reports, password):
+    assert f":{password}@" in venue.url("ALPHA.amy")
+    for user in USERS:
+        async with Client(venue.url(user)) as client:
+            for shard in (0, 1):
+                told = [report for report in reports[user] if report["shard"] == shard]
+                stream = client.reports(after={})
+                kept = await take(stream, len(told), lambda r: r.shard == shard)  # noqa: B023
+                assert told and msgspec.to_builtins(kept) == told
+    await quote(venue)
+    await rest(venue, "ALPHA.pat")
+    assert await sell(venue, "BETA.boss") in ("filled", "match_rejected")
+    verified = venue.run("verify")
+    assert verified.returncode == 0 and "not here" not in verified.stdout, verified
+
+
+@pytest.mark.parametrize("nodes", [1, 3])
+async def test_it_restores_into_a_new_folder(backup, tmp_path, nodes):
+    file, *expected = backup
+    text = VENUE if nodes == 1 else VENUE + "[storage]\nnodes = 3"
+    if nodes == 3:
+        with LiveVenue(tmp_path, text) as cluster:
+            file = tmp_path / "cluster.tar"
+            await rest(cluster, id="kept")
+            assert cluster.run("backup", file).returncode == 0
+        cluster.data.rename(tmp_path / "lost")
+
+    restored = atx("restore", file, "--data", tmp_path / "data")
+
+    assert restored.returncode == 0, restored.stderr
+    assert file.stat().st_mode & 0o077 == 0
+    with LiveVenue(tmp_path, text) as venue:
+        if nodes == 1:
+            await check_restored(venue, *expected)
+        else:
+            assert "kept" in venue.run("intents", "--as=ALPHA.amy").stdout
+        assert "already; restore onto an empty one" in venue.run("restore", file).stderr
+        assert "never overwrites" in venue.run("backup", file).stderr
+
+
+async def test_it_restores_onto_another_nats_once_that_has_the_same_keys(backup, tmp_path):
+    file, *expected = backup
+    with OwnNats(tmp_path / "stranger") as stranger, OwnNats(tmp_path / "site") as site:
+        stranger.configure()
+        assert "another venue's keys" in stranger.run("restore", file).stderr
+
+        with tarfile.open(file) as tar:
+            tar.extract("credentials.json", site.data, filter="data")
+        site.start_nats()
+        assert (restored := site.run("restore", file)).returncode == 0, restored.stderr
+        site.start_services()
+        await check_restored(site, *expected)
+
+
+@pytest.mark.parametrize(
+    ("spoil", "complaint"),
+    [
+        (lambda data: data[: len(data) // 2], "cut short"),
+        (lambda data: data[:1600] + bytes([data[1600] ^ 1]) + data[1601:], "fails its checksum"),
+        (lambda data: b"text", "not a backup"),
+    ],
+)
+def test_a_damaged_backup_changes_nothing(backup, tmp_path, spoil, complaint):
+    (tmp_path / "bad.tar").write_bytes(spoil(backup[0].read_bytes()))
+    assert complaint in atx("restore", tmp_path / "bad.tar", "--data", tmp_path / "data").stderr
+    assert not (tmp_path / "data").exists()

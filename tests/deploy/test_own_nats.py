@@ -1,0 +1,100 @@
+"""An existing NATS, over TLS, from the generated fragment."""
+
+import json
+import signal
+import ssl
+
+import nats
+import pytest
+
+from atx import Client, ConnectionFailed, Observer
+from tests.deploy.own_nats import OwnNats
+from tests.faults.trading import quote, rest, sell
+from tests.support.live import LiveVenue, eventually
+
+
+@pytest.fixture(scope="module")
+def venue(tmp_path_factory):
+    with OwnNats(tmp_path_factory.mktemp("site")) as site:
+        site.start_nats()
+        site.start_services()
+        yield site
+
+
+async def test_it_trades_over_tls_and_over_nothing_else(venue):
+    await quote(venue)
+    await rest(venue)
+    assert await sell(venue) == "filled"
+
+    printed = venue.run("credentials", "public").stdout.strip()
+    assert printed.startswith("tls://public:")
+    with pytest.raises(ConnectionFailed, match="certificate verify failed"):
+        await Observer.connect(printed)
+
+
+async def test_a_password_is_not_sent_to_a_server_without_tls(tmp_path):
+    with LiveVenue(tmp_path) as plain, pytest.raises(ConnectionFailed, match="secure connection"):
+        await Observer.connect(plain.url("public").replace("nats://", "tls://"))
+
+
+@pytest.mark.parametrize(
+    ("service", "subjects"),
+    [
+        ("gateway", "$JS.API.STREAM.MSG.GET.ATX_STORE $JS.API.STREAM.MSG.GET.ATX_SHARD_0"),
+        ("gateway", "atx.sessions.deployment atx.intake.ALPHA.amy atx.shard.0.intake.0"),
+        ("validator", "atx.shard.0.matcher atx.service.lease.matcher.0 _INBOX.ALPHA.amy.x"),
+        ("matcher", "atx.reports.ALPHA.amy atx.store.deployment $JS.API.STREAM.PURGE.ATX_SHARD_0"),
+        ("intake", "atx.shard.0.feeds $JS.API.CONSUMER.CREATE.ATX_SHARD_0.x atx.service.ask.0"),
+    ],
+)
+async def test_a_service_lacks_the_rights_that_it_does_not_need(venue, service, subjects):
+    refusals = []
+
+    async def note(error):
+        refusals.append(str(error))
+
+    async def all_are_refused():
+        return all(any(f'"{s.lower()}"' in r.lower() for r in refusals) for s in subjects.split())
+
+    trust = ssl.create_default_context(cafile=venue.data / "ca.crt")
+    url = venue.url(f"service~{service}").partition("?")[0]
+    connection = await nats.connect(url, tls=trust, error_cb=note)
+    for subject in subjects.split():
+        await connection.publish(subject)
+    assert await eventually(all_are_refused)
+    await connection.close()
+
+
+async def test_a_subscriber_is_added_while_it_runs(venue):
+    added = '[[subscribers]]\nid = "DELTA"\nbroker = 4\nusers = [{ id = "dee" }]\n'
+    venue.venue_file.write_text(venue.venue_file.read_text() + added)
+    assert "DELTA has no key yet: run `atx configure`" in venue.deploy().stderr
+
+    assert venue.configure().returncode == 0
+    venue.processes["nats"].send_signal(signal.SIGHUP)
+    assert venue.deploy().returncode == 0
+
+    async with Client(venue.url("DELTA.dee")) as dee:
+        await dee.intent("TD", "buy", 100, limit="70.00")
+        assert len(await dee.intents()) == 1
+
+
+def test_mistakes_are_named(venue):
+    def complaint(*arguments):
+        return venue.run(*arguments, "--venue", venue.venue_file).stderr
+
+    assert "not under `atx up`" in complaint("up")
+    assert "--nats takes HOST:PORT" in complaint("configure", "--nats=a:b@c", "--out", venue.folder)
+    venue.venue_file.write_text(venue.venue_file.read_text().replace("shards = 2", "shards = 3"))
+    for refused in (venue.configure(), venue.deploy()):
+        assert "`venue.shards` cannot change from 2 to 3" in refused.stderr
+
+
+def test_each_service_drains_on_sigterm_and_has_logged_only_json(venue):
+    for name, process in venue.processes.items():
+        if name != "nats":
+            process.terminate()
+            assert process.wait(30) == 0
+            lines = (venue.folder / f"{name}.log").read_text().splitlines()
+            assert all(json.loads(line)["service"] == name for line in lines)
+            assert not [line for line in lines if "violation" in line.lower()]
