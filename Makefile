@@ -4,7 +4,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 
-.PHONY: demo test chaos bench clean
+.PHONY: demo test test-compose chaos bench clean
 
 demo: .venv/runtime
 	@$(BIN)/atx demo $(ARGS)
@@ -15,6 +15,9 @@ test: .venv/dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	$(BIN)/pytest --numprocesses 2 --dist loadfile $(ARGS)
+
+test-compose: .venv/dev
+	$(BIN)/pytest -rs --timeout 1800 tests/deploy/in_containers.py $(ARGS)
 
 chaos: .venv/dev
 	$(BIN)/python -m tests.chaos $(ARGS)

@@ -1,0 +1,3 @@
+apiVersion: 1
+providers:
+  - { name: ATX, type: file, options: { path: /etc/grafana/provisioning/dashboards } }

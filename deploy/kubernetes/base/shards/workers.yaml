@@ -1,0 +1,88 @@
+# The requests are for 25,000 orders a second on a shard, at the costs in docs/performance.md.
+apiVersion: apps/v1
+kind: StatefulSet
+metadata:
+  name: matcher
+  labels: { atx/role: service }
+spec:
+  selector:
+    matchLabels: { app.kubernetes.io/name: matcher }
+  template:
+    metadata:
+      labels: { app.kubernetes.io/name: matcher }
+    spec:
+      containers:
+        - name: atx
+          args: [serve, matcher]
+          resources: # 10.3 µs an order; 502 B an intent
+            requests: { cpu: 260m, memory: 256Mi }
+            limits: { memory: 1Gi }
+      volumes:
+        - name: secret
+          secret: { secretName: atx-matcher, defaultMode: 0440 }
+---
+apiVersion: apps/v1
+kind: StatefulSet
+metadata:
+  name: validator
+  labels: { atx/role: service }
+spec:
+  selector:
+    matchLabels: { app.kubernetes.io/name: validator }
+  template:
+    metadata:
+      labels: { app.kubernetes.io/name: validator }
+    spec:
+      containers:
+        - name: atx
+          args: [serve, validator]
+          resources: # 2.5 µs an order
+            requests: { cpu: 70m, memory: 96Mi }
+            limits: { memory: 256Mi }
+      volumes:
+        - name: secret
+          secret: { secretName: atx-validator, defaultMode: 0440 }
+---
+apiVersion: apps/v1
+kind: StatefulSet
+metadata:
+  name: book
+  labels: { atx/role: service }
+spec:
+  selector:
+    matchLabels: { app.kubernetes.io/name: book }
+  template:
+    metadata:
+      labels: { app.kubernetes.io/name: book }
+    spec:
+      containers:
+        - name: atx
+          args: [serve, book]
+          resources: # not measured: as the matcher
+            requests: { cpu: 260m, memory: 256Mi }
+            limits: { memory: 1Gi }
+      volumes:
+        - name: secret
+          secret: { secretName: atx-book, defaultMode: 0440 }
+---
+apiVersion: apps/v1
+kind: StatefulSet
+metadata:
+  name: dissemination
+  labels: { atx/role: service }
+spec:
+  selector:
+    matchLabels: { app.kubernetes.io/name: dissemination }
+  template:
+    metadata:
+      labels: { app.kubernetes.io/name: dissemination }
+    spec:
+      containers:
+        - name: atx
+          args: [serve, dissemination]
+          resources: # 17.8 µs an order
+            requests: { cpu: 450m, memory: 384Mi }
+            limits: { memory: 2Gi }
+      volumes:
+        - name: secret
+          secret: { secretName: atx-dissemination, defaultMode: 0440 }

@@ -1,0 +1,225 @@
+"""The Dockerfile, the Compose files and the Kubernetes manifests, as far as reading them goes."""
+
+import json
+import os
+import re
+import shutil
+from base64 import b64decode
+from functools import cache
+from pathlib import PurePosixPath
+from unittest.mock import patch
+
+import pytest
+import yaml
+
+from atx.runtime.status import jobs
+from atx.venue import load_venue, parse_venue
+from atx_cli.app import build
+from atx_cli.hosting import nats_server
+from atx_cli.services import service_names
+from tests.deploy.tools import run
+from tests.support.live import atx
+from tests.support.venues import CHECKOUT
+
+KUBERNETES = CHECKOUT / "deploy/kubernetes"
+overlays = pytest.mark.parametrize("overlay", ["development", "production"])
+compose_files = pytest.mark.parametrize("cluster", [False, True])
+
+
+def check_accepted(arguments, environment):
+    """`atx` parses the command, and reads every one of its ATX_ variables."""
+    app = build(arguments)
+    with patch.dict(os.environ, environment):
+        app.parse_args(arguments, exit_on_error=False, print_error=False)
+    command = app.parse_commands(arguments)[1][-1]
+    known = {name for a in command.assemble_argument_collection() for name in a.parameter.env_var}
+    assert {name for name in environment if name.startswith("ATX_")} <= known
+
+
+@pytest.mark.parametrize(
+    ("arguments", "environment"),
+    [(["--shards=1"], {}), ([], {"ATX_SHARD": "first"}), ([], {"ATX_SHARDS": "1"})],
+)
+def test_the_check_of_a_command_can_fail(arguments, environment):
+    with pytest.raises(Exception, match=r"(?i)shard"):
+        check_accepted(["serve", "matcher", *arguments], environment)
+
+
+def test_the_dockerfile_is_clean_and_not_root():
+    run("hadolint", "--ignore=DL3006", "Dockerfile")  # the tag is in the argument's default
+    assert re.findall(r"^USER (.*)", (CHECKOUT / "Dockerfile").read_text(), re.M) == ["10001:10001"]
+
+
+@cache
+def compose(cluster):
+    files = ["-f", "docker-compose.yml", *["-f", "docker-compose.cluster.yml"] * cluster]
+    text = run("docker-compose", *files, "--profile=monitoring", "config", "--format=json")
+    return json.loads(text)["services"]
+
+
+@compose_files
+def test_compose_runs_commands_that_atx_accepts(cluster):
+    own = [s for s in compose(cluster).values() if s["image"].startswith("atx-venue")]
+    assert len(own) >= 16
+    for service in own:
+        check_accepted(service["command"], service["environment"])
+
+
+@compose_files
+def test_compose_has_every_job_on_loopback_with_its_own_secret(cluster):
+    services = compose(cluster)
+    venue = load_venue(CHECKOUT / "services/atx_cli/demo/venue.toml")
+    copies = {}
+    for service in services.values():
+        if "serve" in (service.get("command") or ()):
+            _, name, *flags = service["command"]
+            job = ".".join([name, *(f[8:] for f in flags if f.startswith("--shard="))])
+            copies[job] = copies.get(job, 0) + service.get("deploy", {}).get("replicas", 1)
+            assert [volume["source"] for volume in service["volumes"]] == [f"for-{name}"]
+        assert "healthcheck" in service or "restart" not in service
+    sharded = [job for job in jobs(venue) if re.match("matcher|validator|book|diss", job)]
+    every = [*sharded, "intake", "quotes", "gateway", "console"]
+    assert copies == dict.fromkeys(every, 1 + cluster) | {"traffic": 1}
+    ports = [port for service in services.values() for port in service.get("ports", ())]
+    assert {port["host_ip"] for port in ports} == {"127.0.0.1"}
+    assert len({port["published"] for port in ports}) == len(ports)
+
+
+@cache
+def render(folder):
+    return list(yaml.safe_load_all(run("kubectl", "kustomize", folder)))
+
+
+def of_kind(overlay, *kinds):
+    return [d for d in render(KUBERNETES / "overlays" / overlay) if d["kind"] in kinds]
+
+
+def workloads(overlay):
+    found = of_kind(overlay, "Deployment", "StatefulSet", "Job")
+    return {workload["metadata"]["name"]: workload["spec"] for workload in found}
+
+
+def venue_of(overlay):
+    [config] = of_kind(overlay, "ConfigMap")
+    return parse_venue(config["data"]["venue.toml"])
+
+
+def selects(selector, labels):
+    tests = {
+        "Exists": lambda e: e["key"] in labels,
+        "In": lambda e: labels[e["key"]] in e["values"],
+    }
+    expressions = selector.get("matchExpressions", ())
+    fits = selector.get("matchLabels", {}).items() <= labels.items()
+    return fits and all(tests[e["operator"]](e) for e in expressions)
+
+
+@pytest.fixture
+def secrets(overlay, tmp_path):
+    venue = KUBERNETES / "overlays" / overlay / "venue.toml"
+    traffic = ["--traffic"] * (overlay == "development")
+    made = atx("kubernetes-secrets", "--venue", venue, "--data", tmp_path / "data", *traffic)
+    assert made.returncode == 0, made.stderr
+    return json.loads(made.stdout)["items"]
+
+
+@overlays
+def test_the_manifests_fit_the_kubernetes_schemas(overlay, secrets, tmp_path):
+    documents = render(KUBERNETES / "overlays" / overlay)
+    (tmp_path / "all.yaml").write_text(yaml.safe_dump_all(documents + secrets))
+    said = run("kubernetes-validate", "--strict", tmp_path / "all.yaml")
+    assert said.count("passed for resource") == len(documents + secrets), said
+    assert not of_kind(overlay, "Secret")
+
+
+@overlays
+def test_each_container_has_a_command_that_atx_accepts_and_the_files_it_names(overlay, secrets):
+    held = {secret["metadata"]["name"]: secret["data"] for secret in secrets}
+    held |= {c["metadata"]["name"]: c["data"] for c in of_kind(overlay, "ConfigMap")}
+    for name, workload in workloads(overlay).items():
+        pod = workload["template"]["spec"]
+        [container] = pod["containers"]
+        environment = {v["name"]: v.get("value", "1") for v in container.get("env", ())}
+        if name != "nats":
+            check_accepted(container["args"], environment)
+        volumes = {
+            v["name"]: held[v["secret"]["secretName"] if "secret" in v else v["configMap"]["name"]]
+            for v in pod["volumes"]
+        }
+        paths = {mount["mountPath"] for mount in container["volumeMounts"]}
+        for mount in container["volumeMounts"]:
+            files = volumes.get(mount["name"], {})
+            assert "subPath" not in mount or mount["subPath"] in files
+            paths |= {str(PurePosixPath(mount["mountPath"], file)) for file in files}
+        words = [*container.get("args", ()), *container.get("command", ()), *environment.values()]
+        assert set(re.findall(r"(?<![^ =])/\S+", " ".join(words))) <= paths, name
+        ports = {port["name"]: port["containerPort"] for port in container.get("ports", ())}
+        assert name == "nats" or all(str(port) in " ".join(words) for port in ports.values())
+        assert all(v["httpGet"]["port"] in ports for k, v in container.items() if "Probe" in k)
+
+
+@overlays
+def test_each_secret_has_its_own_password_alone_and_nats_reads_its_own(secrets, tmp_path):
+    for secret in secrets:
+        name = secret["metadata"]["name"].removeprefix("atx-")
+        files = {file: b64decode(data).decode() for file, data in secret["data"].items()}
+        assert "ca.key" not in files
+        if name == "nats":
+            for file, text in files.items():
+                (tmp_path / file).write_text(text.replace("/run/atx", str(tmp_path)))
+            run(nats_server.executable(), "-t", "--name=nats-0", "-c", tmp_path / "server.conf")
+        elif name != "traffic":
+            own = json.loads(files["credentials.json"])
+            assert (list(own["passwords"]), own["private_keys"]) == ([f"service~{name}"], {})
+
+
+@overlays
+def test_every_pod_is_restricted_bounded_and_behind_a_policy(overlay):
+    [nats] = [
+        p["spec"] for p in of_kind(overlay, "NetworkPolicy") if p["metadata"]["name"] == "nats"
+    ]
+    for name, workload in workloads(overlay).items():
+        pod, labels = workload["template"]["spec"], workload["template"]["metadata"]["labels"]
+        [container] = pod["containers"]
+        assert pod["securityContext"]["runAsNonRoot"] and not pod["automountServiceAccountToken"]
+        assert pod["securityContext"]["seccompProfile"] == {"type": "RuntimeDefault"}
+        assert container["securityContext"] == {
+            "allowPrivilegeEscalation": False,
+            "readOnlyRootFilesystem": True,
+            "capabilities": {"drop": ["ALL"]},
+        }
+        assert container["resources"]["requests"].keys() == {"cpu", "memory"}
+        assert "memory" in container["resources"]["limits"]
+        assert any(selects(rule["from"][0]["podSelector"], labels) for rule in nats["ingress"]), (
+            name
+        )
+
+
+def test_in_production_each_service_has_a_standby_on_another_node_and_a_budget():
+    pods = {name: workload["template"] for name, workload in workloads("production").items()}
+    budgets = [b["spec"]["selector"] for b in of_kind("production", "PodDisruptionBudget")]
+    for name in (*service_names(venue_of("production")), "gateway", "console", "nats"):
+        assert sum(selects(b, pods[name]["metadata"]["labels"]) for b in budgets) == 1
+        if standby := pods.get(f"{name}-standby"):
+            for one, other in ((pods[name], standby), (standby, pods[name])):
+                [[apart]] = one["spec"]["affinity"]["podAntiAffinity"].values()
+                assert selects(apart["labelSelector"], other["metadata"]["labels"])
+        else:
+            assert workloads("production")[name]["replicas"] >= 2
+            assert {"affinity", "topologySpreadConstraints"} & pods[name]["spec"].keys()
+
+
+@overlays
+def test_the_shard_count_is_one_edit(overlay, tmp_path):
+    venue_file = (
+        shutil.copytree(KUBERNETES, tmp_path / "copy") / "overlays" / overlay / "venue.toml"
+    )
+    venue_file.write_text(venue_file.read_text().replace("shards = 2", "shards = 12"))
+
+    documents = render(venue_file.parent)
+
+    sharded = set(service_names(venue_of(overlay))) - {"intake", "quotes"}
+    sharded |= {f"{name}-standby" for name in sharded if overlay == "production"}
+    sets = [d for d in documents if d["kind"] == "StatefulSet"]
+    replicas = {d["metadata"]["name"]: d["spec"].get("replicas", 1) for d in sets}
+    assert replicas == dict.fromkeys(sharded, 12) | {"nats": 3, "admin": 1}
