@@ -3,6 +3,7 @@
 import asyncio
 from collections.abc import Coroutine
 from contextlib import AsyncExitStack, suppress
+from typing import Any
 
 import msgspec
 from starlette.responses import Response
@@ -20,6 +21,17 @@ from atx_console.sessions import Session
 REFRESH_S = 2.0
 CONFLATE_S = 0.1
 STALLED_S = 30
+
+EVENTS: dict[str, object] = {
+    "ready": dict[str, str],
+    "reports": list[Report],
+    "trades": list[Trade],
+    "quotes": list[Quote],
+    "venue": VenueInfo,
+    "notices": list[dict[str, Any]],
+    "unavailable": dict[str, str],
+}
+"""What each event's data is."""
 
 
 class EventStream(Response):
@@ -104,6 +116,8 @@ class EventStream(Response):
             except (NoAnswer, Refused, TimeoutError):
                 await self._emit("unavailable", {"text": "the venue is not answering"})
             else:
+                if venue.role != self._session.role:  # the venue file has changed
+                    self._session.expires_at = 0
                 self._venue, self._listings = venue, [one for some in found for one in some]
                 self._newer = {s: c for s, c in self._newer.items() if c is not older.get(s)}
                 self._is_changed = True

@@ -30,7 +30,7 @@ class Fill(Filled, tag="filled"):
 
     side: Side | None = None
     improvement: Decimal | None = None
-    """In dollars for the whole fill, against the CBBO at the match. Only ATX's fills have it."""
+    """Dollars for the whole fill, against the CBBO at the match. Only ATX's prints have it."""
 
 
 class History:
@@ -85,7 +85,7 @@ class History:
     async def _fill(self, report: Filled) -> Fill:
         fill = Fill(*msgspec.structs.astuple(report))
         fill.side = await self._side_of(report)
-        if fill.side and fill.bid and fill.offer:
+        if fill.side and fill.bid and fill.offer and not fill.off_market:
             each = improvement(fill.side == "buy", fill.price, fill.bid, fill.offer)
             fill.improvement = each * fill.quantity
         return fill

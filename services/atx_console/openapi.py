@@ -8,6 +8,7 @@ from typing import Any
 import msgspec
 
 from atx_console.endpoint import Endpoint
+from atx_console.events import EVENTS
 from atx_console.guard import COOKIE, CSRF_HEADER
 from atx_console.problems import Problem
 
@@ -63,6 +64,8 @@ def _operation(endpoint: Endpoint, components: Json) -> Json:
         "responses": dict.fromkeys(map(str, endpoint.statuses), done)
         | dict.fromkeys(("4XX", "503", "504"), refused),
     }
+    if endpoint.answers == "text/event-stream":
+        operation["x-events"] = {name: content(kind) for name, kind in EVENTS.items()}
     if "body" in endpoint.takes:
         operation["requestBody"] = {"required": True, **content(endpoint.takes["body"])}
     if "query" in endpoint.takes:

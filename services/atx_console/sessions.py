@@ -17,7 +17,7 @@ LIFETIME_S = 12 * 3600
 IDLE_S = 30 * 60
 MAX_SESSIONS = 2_000
 MAX_PER_ACCOUNT = 32
-MAX_STREAMS = 8
+MAX_STREAMS = 4  # a browser has six connections, and its requests need some
 PATIENCE_S = 5
 SWEEP_S = 0.5
 

@@ -111,6 +111,7 @@ def test_an_administrator_sees_and_cancels_the_firms(program, symbol):
 
     parties = [trade[name] for name in ("buyer", "buy_id", "seller", "sell_id", "quantity")]
     assert parties == ["amy", "i", "pat", "o", 200]
+    assert root.ok("GET", "fills")["improvement"] == "0.00"
     assert (cancelled["user"], cancelled["quantity"]) == ("amy", 800)
     assert program("BETA.boss").ok("GET", "off-market") == {"trades": []}
     assert program("public").ok("GET", "trades", symbol=symbol) == {"trades": []}

@@ -137,12 +137,46 @@ async def test_a_ticket_whose_answer_was_lost_is_not_entered_twice(venue, sign_i
     await ticket.get_by_label("Symbol").fill(symbol)
     await ticket.get_by_label("Limit").fill("1.00")
 
-    for said in ("No answer came", "The first try got through"):
-        await page.keyboard.press("Enter")
-        await expect(ticket).to_contain_text(said)
+    await page.keyboard.press("Enter")
+    await expect(ticket).to_contain_text("No answer came")
+    await page.reload()
+    await expect(ticket).to_contain_text("For this ticket, no answer came")
+    await press(page, f"Send intent: buy 5,000 {symbol} at 1.00")
+    await expect(ticket).to_contain_text("The first try got through")
 
     async with Client(venue.url("BETA.bea")) as bea:
         assert len(await bea.intents(symbol)) == 1
+
+
+async def test_the_ticket_sends_what_its_button_shows_and_only_once(venue, sign_in, symbol):
+    page = await sign_in("ALPHA.dan")
+    keys, ticket = page.keyboard, page.get_by_role("region", name="Ticket")
+    limit, send = ticket.get_by_label("Limit"), ticket.get_by_role("button", name="Send")
+
+    await keys.type(f"b{symbol}\n")  # Enter moves on from the symbol, and sends nothing
+    await expect(send).to_have_text(f"Send intent: buy 5,000 {symbol} at 50.04")
+    await limit.fill("49.00")
+    await keys.press("Escape")
+    await keys.type(f"b{symbol}\t")
+    await expect(limit).to_have_value("49.00")
+    await ticket.get_by_label("Minimum spread").fill("0.05")
+    await expect(ticket).to_contain_text("No match now: the spread is only 0.04.")
+    await send.dblclick(delay=60)
+    await expect(ticket).to_contain_text("Sent: intent")
+
+    await ticket.get_by_label("Side").select_option("sell")
+    await expect(limit).to_have_value("50.00")
+    await ticket.get_by_label("Type").select_option("order")
+    await expect(ticket).to_contain_text("your orders go straight to the Book")
+    await limit.fill("")
+    await keys.press("Enter")
+    await expect(limit).to_have_accessible_description("Required.")
+    await keys.type("market\n")
+    await expect(ticket).to_contain_text("at market, as")
+
+    async with Client(venue.url("ALPHA.dan")) as dan:
+        sent = await take(dan.reports(after={}), 2, lambda report: report.type == "accepted")
+    assert [(r.kind, str(r.limit)) for r in sent] == [("intent", "49.00"), ("order", "None")]
 
 
 async def test_ten_thousand_intents_are_drawn_a_screen_at_a_time(venue, sign_in, symbol):
@@ -202,8 +236,9 @@ async def test_an_administrator_manages_the_firm(venue, sign_in, symbol):
             await page.get_by_label("Users", exact=True).last.fill(users)
         await page.get_by_label("Earlier").last.click()
         await press(page, "Save")
-        await expect(page.locator(".pags")).to_contain_text(re.compile("nobody"))
-        await page.locator(".pag").first.get_by_label("Users").fill("amy, dan")
+        users = page.locator(".pag").first.get_by_label("Users")
+        await expect(users).to_have_accessible_description("The firm has no user nobody.")
+        await users.fill("amy, dan")
         await press(page, "Save")
         await expect(page.locator(".pags")).to_contain_text("Saved.")
         assert (await root.query({"type": "settings"}))["pags"] == [
@@ -249,6 +284,7 @@ async def test_the_operator_runs_the_venue_and_never_sees_an_intent(venue, sign_
     await press(page, "Announce the change")
     await expect(page.get_by_text(f"From {notice:%Y-%m-%d %H:%M:%S}")).to_be_visible()
     await press(page, "extended")
+    await press(page, "Change the session")
     await expect(page.get_by_text("Session: extended")).to_be_visible()
     await press(page, "regular")
     await expect(page.get_by_text("Session: regular")).to_be_visible()

@@ -196,6 +196,14 @@ def test_a_changed_password_ends_its_sessions(venue, program):
     assert wait_for(lambda: gus.call("GET", "session").status_code == 401)
 
 
+def test_an_administrator_who_is_demoted_is_signed_out(venue, program):
+    root, before = program("ALPHA.root"), venue.venue_file.read_text()
+    with root.events() as events:
+        venue.venue_file.write_text(before.replace('"root", role = "admin"', '"root"'))
+        assert len(list(events)) < 30
+    assert root.call("GET", "session").status_code == 401
+
+
 def test_a_session_expires_even_while_it_streams(venue):
     with another_console(venue, "--session-seconds=1.5") as console:
         with console.sign_in("public", venue.password("public")).events() as events:

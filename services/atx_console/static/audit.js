@@ -29,7 +29,7 @@ export function auditPage() {
     ],
     {
       key: (record) => record.number,
-      empty: "Nothing is recorded for this search.",
+      empty: "Nothing is recorded for this search. Subscribers, users and ids must be in their own letter case.",
       onSelect: (record) => facts.replaceChildren(record ? details(record) : "Choose a record to see all of it."),
     },
   );

@@ -4,7 +4,7 @@ import { send } from "./api.js";
 import { keyOf } from "./blotter.js";
 import { button, el, panel, poll, spacer, tabs } from "./dom.js";
 import { clock, dollars, shares, sideClass, units, words } from "./format.js";
-import { Field, amount, ask, attempt, tickPrice, whole } from "./forms.js";
+import { Field, amount, ask, attempt, say, tickPrice, whole } from "./forms.js";
 import { Table } from "./table.js";
 import { DURATIONS, newId } from "./ticket.js";
 
@@ -17,23 +17,32 @@ export function blotterPanels(session, blotter) {
 
   function state(row) {
     const { ending } = row;
-    if (ending?.type === "rejected") return [`Rejected: ${ending.text}`, "bad"];
+    if (ending?.type === "rejected") return [`Rejected: ${ending.text.replaceAll("`", "")}`, "bad"];
     if (ending?.type === "filled") return ["Filled", ""];
     if (ending) return [(ending.type === "expired" ? "Expired" : "Cancelled") + (ending.reason ? `: ${words(ending.reason)}` : ""), "dim"];
+    if (row.isCancelling) return ["Cancelling…", "warn"];
     if (row.kind === "order") return [row.isRouted ? "Routed to the Book" : "Matching", ""];
     const why = explanations.get(row.key);
     if (!why) return ["Resting", "dim"];
     const failed = why.conditions.find((condition) => !condition.met);
-    return failed ? [`Not eligible: ${failed.text}`, "warn"] : ["Eligible", "good"];
+    return failed ? [`Not eligible (${words(failed.name)}): ${failed.text}`, "warn"] : ["Eligible", "good"];
   }
 
   const outcome = el("span", { class: "outcome", role: "status" });
   const isLive = (row) => Boolean(row && !row.ending);
   const isOwn = (row) => isLive(row) && row.user === blotter.user;
-  const change = (row) => isOwn(row) && askForChange(row);
+  const change = (row) => isOwn(row) && askForChange(row, outcome);
   const cancel = (row) => {
     const request = { symbol: row.symbol, target: row.id, owner: isOwn(row) ? undefined : row.user };
-    if (isLive(row)) attempt(outcome, () => send("POST", "cancel", request));
+    if (!isLive(row)) return;
+    attempt(outcome, async () => {
+      row.isCancelling = true;
+      table.draw();
+      await send("POST", "cancel", { ...request, id: newId("cancel-") }).catch((error) => {
+        row.isCancelling = false;
+        throw error;
+      });
+    });
   };
   const facts = el("div", { class: "facts live" });
   const changer = button("Change", () => change(table.selected));
@@ -104,10 +113,12 @@ function factsOf(row, why, state) {
   const lasts = row.expires ? `until ${row.expires}` : row.duration;
   const terms = fact(`${row.id}: ${shares(row.leaves)} left, ${row.account}, ${lasts}`, "");
   const conditions = row.ending ? [] : (why?.conditions ?? []);
-  return [terms, ...conditions.map(({ met, text }) => fact(`${met ? "✓" : "✗"} ${text}`, met ? "dim" : "warn"))];
+  const { quantity, price, reason } = row.matchRejected ?? {};
+  const judged = reason ? [fact(`The Exchange rejected a match of ${shares(quantity)} at ${price}: ${words(reason)}`, "bad")] : [];
+  return [terms, ...judged, ...conditions.map(({ met, text }) => fact(`${met ? "✓" : "✗"} ${text}`, met ? "dim" : "warn"))];
 }
 
-function askForChange(row) {
+function askForChange(row, outcome) {
   const isIntent = row.kind === "intent";
   const fields = [
     new Field("quantity", "Total quantity", { read: whole(), value: shares(row.quantity) }),
@@ -119,13 +130,16 @@ function askForChange(row) {
     new Field("expires", "Expires, with gtd", { value: row.expires, optional: true, placeholder: "YYYY-MM-DD" }),
   ].filter(Boolean);
   const note = el("p", { class: "wide dim" }, isIntent ? "A change gives the intent a new place in time." : "");
-  ask(`Change ${row.id}: ${words(row.side)} ${row.symbol}`, [...fields, note], "Change", (terms) => {
+  ask(`Change ${row.id}: ${words(row.side)} ${row.symbol}`, [...fields, note], "Change", async (terms) => {
     const expires = terms.duration === "gtd" ? terms.expires : undefined;
-    return send("POST", "replace", { ...terms, expires, id: newId(), symbol: row.symbol, target: row.id });
+    const { report } = await send("POST", "replace", { ...terms, expires, id: newId("change-"), symbol: row.symbol, target: row.id });
+    say(outcome, report ? "" : "The change is stored, but not decided yet.", "warn");
   });
 }
 
 function fillsPanel(blotter) {
+  const facts = el("div", { class: "facts dim" });
+  const about = (fill) => `${fill.user}, ${fill.id}: ${fill.trade_id} on ${fill.venue}, against broker ${fill.contra_broker}`;
   const table = new Table(
     "Fills",
     [
@@ -133,10 +147,14 @@ function fillsPanel(blotter) {
       ["Symbol", 44, (fill) => fill.symbol],
       ["#Shares", 62, (fill) => ({ buy: "+", undefined: "" }[fill.side] ?? "−") + shares(fill.quantity), (fill) => sideClass(fill.side)],
       ["#Price", 46, (fill) => fill.price],
-      ["#Improved", 56, (fill) => (fill.improvement ? dollars(units(fill.improvement)) : fill.venue), (fill) => (fill.improvement ? "good" : "dim")],
+      ["#Improved", 56, (fill) => (fill.improvement ? dollars(units(fill.improvement)) : fill.off_market ? "own" : fill.venue), (fill) => (fill.improvement ? "good" : "dim")],
     ],
-    { empty: "No fills today." },
+    {
+      key: (fill) => `${fill.user} ${fill.shard} ${fill.seq}`,
+      empty: "No fills today.",
+      onSelect: (fill) => (facts.textContent = fill ? about(fill) : "Choose a fill to see whose it is."),
+    },
   );
   blotter.live.on("blotter", () => table.show(newestFirst([...blotter.fills])));
-  return panel("Fills", "fills", [], table.element);
+  return panel("Fills", "fills", [], table.element, el("footer", {}, facts));
 }

@@ -42,8 +42,9 @@ export class Blotter {
   #add(fields, key = keyOf(fields.user, fields.symbol, fields.id)) {
     const row = { ...fields, key, time: Date.parse(fields.at) };
     row.text = `${row.symbol} ${row.side} ${row.kind} ${row.user} ${row.id}`.toLowerCase();
+    const before = this.rows.get(key);
+    if (this.#ended.delete(key)) this.#end(this.#add(before, `${key} ${before.at}`), before.ending); // the id was freed by a close
     this.rows.set(key, row);
-    this.#ended.delete(key);
     return row;
   }
 
@@ -56,6 +57,7 @@ export class Blotter {
     if (!row) return; // it was entered before today, and had ended before this page opened
     Object.assign(row, { filled: report.filled, leaves: report.leaves });
     if (type === "replaced") for (const name of TERMS) row[name] = report[name];
+    row.matchRejected = type === "match_rejected" ? report : row.matchRejected;
     if (type === "routed") row.isRouted = true;
     if (!row.leaves) this.#end(row, report);
     else if (this.#ended.delete(row.key)) row.ending = null;

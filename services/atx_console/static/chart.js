@@ -14,8 +14,12 @@ export class Chart {
   #symbol = null;
   #title = el("strong");
   #picture = svg("svg", { class: "live", role: "img", "aria-label": "Trades within the spread" });
+  #openedAt = 0;
 
-  constructor() {
+  constructor(live) {
+    const leaveGap = () => this.#series.forEach((_, symbol) => this.addQuote({ symbol, bid: 0, offer: 0 }));
+    live.on("resting", leaveGap);
+    live.on("ready", () => (this.#openedAt = Date.now()));
     const legend = [el("span", { class: "warn" }, "● ATX"), el("span", { class: "dim" }, "● Book")];
     this.element = panel("Spread", "chart", [this.#title, spacer(), ...legend], this.#picture);
     poll(this.element, 250, async () => this.#draw());
@@ -39,7 +43,7 @@ export class Chart {
   /** Placed by when they arrived, like the quotes: this computer's clock may not be the venue's. */
   addTrades(trades) {
     const series = this.#series.get(trades[0].symbol);
-    const isBacklog = (trade) => Date.now() - series.since < 3000 && trade.time < series.since;
+    const isBacklog = (trade) => Date.now() - this.#openedAt < 3000 && trade.time < this.#openedAt - 1000;
     if (!series) return;
     const placed = trades.filter((trade) => !isBacklog(trade)).map((trade) => ({ ...trade, time: Date.now() }));
     series.trades = [...series.trades, ...placed].slice(-MAX_TRADES);

@@ -2,7 +2,7 @@
 
 import { get, send } from "./api.js";
 import { button, el, panel, poll, spacer } from "./dom.js";
-import { clock, shares } from "./format.js";
+import { clock, dollars, shares, units } from "./format.js";
 import { Field, amount, ask, attempt, confirm, whole } from "./forms.js";
 import { pagsPanel } from "./pags.js";
 import { Table } from "./table.js";
@@ -23,7 +23,7 @@ export function firmPage(live, blotter) {
     const firm = await get("settings");
     const everyone = { ...firm, killed_by_operator: firm.killed_by_operator || firm.venue_killed };
     table.show([everyone, ...firm.users.map((user) => ({ ...user, user: user.id, firm: everyone }))]);
-    pags.show(firm.pags);
+    pags.show(firm);
   }
   const order = (method, path, body) => send(method, path, body).then(refresh);
 
@@ -78,7 +78,8 @@ export function firmPage(live, blotter) {
 
 function limit(party, name) {
   const [own, venue] = [party.limits[name], party.venue_limits[name]];
-  return [own && shares(own), venue && `venue ${shares(venue)}`].filter(Boolean).join(", ") || "–";
+  const shown = name === "max_value" ? (value) => dollars(units(value)) : shares;
+  return [own && shown(own), venue && `venue ${shown(venue)}`].filter(Boolean).join(", ") || "–";
 }
 
 function barred(party) {

@@ -9,11 +9,11 @@ export function healthPanel() {
   const [verdict, troubles] = [el("span", { role: "status" }), el("ul", { class: "bad" })];
   const role = (part) => (part.is_active ? "active" : part.is_ready ? "standby" : "catching up");
   const table = new Table("Services", [
-    ["Service", 96, (part) => part.service],
-    ["Part", 90, (part) => (part.shard === null ? part.name : `shard ${part.shard}`), () => "dim"],
-    ["Role", 76, role, (part) => (part.alarm ? "bad" : part.is_active ? "good" : "warn")],
+    ["Service", 88, (part) => part.service],
+    ["Part", 60, (part) => (part.shard === null ? part.name : `shard ${part.shard}`), () => "dim"],
+    ["Role", 72, role, (part) => (part.alarm ? "bad" : part.is_active ? "good" : "warn")],
     ["#Lag", 62, (part) => part.shard !== null && `${(part.lag_s * 1000).toFixed(1)} ms` || "", (part) => part.lag_s > 1 && "warn"],
-    ["#Taken", 70, (part) => shares(part.taken)],
+    ["#Taken", 80, (part) => shares(part.taken)],
     ["#Takeovers", 58, (part) => part.takeovers, () => "dim"],
   ]);
   poll(table.element, 1000, async () => {

@@ -1,17 +1,24 @@
 // The event stream. It resumes from its last id, and says when it is down.
 
-import { get, url } from "./api.js";
+import { get, startOver, url } from "./api.js";
 
 const SILENCE_MS = 6000; // the console sends a pulse every two seconds
 const RETRY_MS = 1000;
+const KEEP_SESSION_MS = 60_000;
 const EVENTS = ["ready", "reports", "trades", "quotes", "notices", "venue", "unavailable"];
 
 export class Live {
   #listeners = new Map();
+  #account;
   #source = null;
   #timer = null;
   #after = null;
   #symbols = [];
+
+  constructor({ account }) {
+    this.#account = account;
+    document.addEventListener("visibilitychange", () => this.#source && this.open());
+  }
 
   on(name, listener) {
     this.#listeners.set(name, [...(this.#listeners.get(name) ?? []), listener]);
@@ -28,6 +35,7 @@ export class Live {
 
   open() {
     this.#source?.close();
+    if (document.hidden && this.#source) return this.#rest();
     const query = { symbols: this.#symbols.join(), since: "today", tape: 100, after: this.#after };
     this.#source = new EventSource(url("events", query));
     this.#source.onerror = () => this.#lose();
@@ -38,6 +46,7 @@ export class Live {
   #hear({ type, data, lastEventId }) {
     this.#after = lastEventId || this.#after;
     this.#wait(SILENCE_MS, () => this.#lose());
+    if (type === "ready" && JSON.parse(data).account !== this.#account) return startOver();
     if (type === "venue") this.tell("down", null);
     if (type === "unavailable") this.tell("down", "The venue is not answering.");
     this.tell(type, JSON.parse(data));
@@ -46,8 +55,19 @@ export class Live {
   #lose() {
     this.#source.close();
     this.tell("down", "The connection to the console is down.");
-    get("session").catch(() => {}); // a session that has ended leads back to the sign-in
+    this.#checkSession();
     this.#wait(RETRY_MS, () => this.open());
+  }
+
+  /** A browser has six connections to a host, so a hidden tab gives its own up. */
+  #rest() {
+    this.tell("resting");
+    this.#wait(KEEP_SESSION_MS, () => (this.#checkSession(), this.#rest()));
+  }
+
+  /** One that has ended leads back to the sign-in. Another tab may have changed the account. */
+  #checkSession() {
+    get("session").then(({ account }) => account !== this.#account && startOver(), () => {});
   }
 
   #wait(ms, then) {

@@ -18,7 +18,7 @@ import { ticketPanel } from "./ticket.js";
 async function tradePages(session, live, earned) {
   const blotter = new Blotter(session, live);
   const market = await marketPanels(session, live);
-  const ticket = ticketPanel(live, market);
+  const ticket = ticketPanel(session, live, market);
   const panels = blotterPanels(session, blotter);
   live.on("blotter", () => {
     const total = el("strong", { class: "good" }, dollars(blotter.improvement));
@@ -63,7 +63,7 @@ function connectionSigns(live) {
 
 async function start(session) {
   remember(session);
-  const [live, earned, trading] = [new Live(), el("span"), el("span")];
+  const [live, earned, trading] = [new Live(session), el("span"), el("span")];
   const pages = await pagesOf(session, live, earned);
   const nav = tabs(Object.keys(pages), (chosen) =>
     Object.values(pages).forEach((page, index) => (page.hidden = index !== chosen)),
@@ -82,8 +82,12 @@ async function start(session) {
   live.open();
 }
 
+const link = location.hash.slice(1).split(":");
+history.replaceState(null, "", location.pathname); // it may hold a password
+
 try {
-  await start(await get("session").catch(signIn));
+  const session = await get("session").catch(() => null);
+  await start(session && [session.account, ""].includes(link[0]) ? session : await signIn(...link));
 } catch (error) {
   const text = `The console cannot start: ${error.message}. Trying again…`;
   document.body.replaceChildren(el("div", { class: "banner", role: "alert" }, text));

@@ -17,7 +17,7 @@ export async function marketPanels(session, live) {
   let watched = (localStorage.getItem(saved) ?? "").split(",").filter((name) => quotes.has(name));
   let [chosen, tape] = [null, []];
 
-  const chart = new Chart();
+  const chart = new Chart(live);
   const board = new Table(
     "Quotes",
     [
@@ -57,6 +57,7 @@ export async function marketPanels(session, live) {
   function watch(names) {
     watched = names.slice(-MAX_WATCHED);
     localStorage.setItem(saved, watched.join());
+    for (const name of quotes.keys()) if (!watched.includes(name)) quotes.delete(name); // or it would go stale
     tape = tape.filter((trade) => watched.includes(trade.symbol));
     chart.keep(watched);
     live.watch(watched);
@@ -74,11 +75,12 @@ export async function marketPanels(session, live) {
       watch([...new Set([...watched, symbol])]);
     }
     board.select(symbol);
+    live.tell("quotes", []);
     return true;
   }
 
   live.on("quotes", (news) => {
-    for (const quote of news) quotes.set(quote.symbol, quote);
+    for (const quote of news) if (watched.includes(quote.symbol)) quotes.set(quote.symbol, quote);
     news.forEach((quote) => chart.addQuote(quote));
     drawQuotes();
   });

@@ -25,8 +25,9 @@ export function operatePage(live) {
 function sessionPanel(live) {
   const [outcome, next] = [outcomeLine(), el("span", { class: "dim" })];
   function change(state) {
-    if (state !== "closed") return attempt(outcome, () => control("session", { state }));
-    confirm("Close the day", "Day intents and orders expire, and all quotes are cleared.", "Close the day", () => control("session", { state }));
+    if (state === "regular") return attempt(outcome, () => control("session", { state }));
+    const consequence = state === "closed" ? "Day intents and orders expire, and all quotes are cleared." : "Nothing matches in any symbol.";
+    confirm(`Change the session to ${words(state)}`, consequence, "Change the session", () => control("session", { state }));
   }
   const states = ["pre_open", "regular", "extended", "closed"];
   const buttons = states.map((state) => button(words(state), () => change(state)));

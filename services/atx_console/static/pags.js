@@ -14,13 +14,18 @@ function accounts(text) {
 }
 
 export function pagsPanel() {
-  let [groups, saved, isEdited] = [[], null, false];
+  let [groups, saved, isEdited, members] = [[], null, false, []];
+
+  function knownUsers(text) {
+    const stranger = names(text).find((name) => !members.includes(name));
+    if (stranger) throw `The firm has no user ${stranger}.`;
+    return names(text);
+  }
 
   function group({ name, users, accounts: types } = {}) {
     // A list that is present and empty admits nobody, which an empty field must not turn into all.
     const list = (label, value, read) => new Field("", label, { read, value: value && (value.join(", ") || ","), optional: true, placeholder: "all" });
-    const made = { name: new Field("", "Name", { value: name }), users: list("Users", users, names), accounts: list("Accounts", types, accounts) };
-    return made;
+    return { name: new Field("", "Name", { value: name }), users: list("Users", users, knownUsers), accounts: list("Accounts", types, accounts) };
   }
 
   function edit(changed) {
@@ -65,7 +70,8 @@ export function pagsPanel() {
   const form = new Form([el("p", { class: "wide dim" }, about), list], "Save", save, { others: [button("Add a group", add)] });
   return {
     element: panel("Priority Allocation Groups", "pags", [], form.element),
-    show(pags) {
+    show({ pags, users }) {
+      members = users.map(({ id }) => id);
       if (isEdited || saved === JSON.stringify(pags)) return;
       [saved, groups] = [JSON.stringify(pags), pags.map(group)];
       draw();

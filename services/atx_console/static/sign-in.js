@@ -4,9 +4,7 @@ import { send } from "./api.js";
 import { el } from "./dom.js";
 import { Field, Form, say } from "./forms.js";
 
-export function signIn() {
-  const [account, password] = location.hash.slice(1).split(":");
-  history.replaceState(null, "", location.pathname);
+export function signIn(account, password) {
   return new Promise((resolve) => {
     const fields = [
       new Field("account", "Account", { wide: true, value: account, autocomplete: "username", placeholder: "ALPHA.amy" }),

@@ -1,22 +1,30 @@
-// The ticket: enters an intent or an order, and shows the price that a match would have now.
+// The ticket: enters an intent or an order, once, at the price that its button shows.
 
-import { Problem, send } from "./api.js";
-import { el, panel } from "./dom.js";
-import { shares, sideClass, units, words } from "./format.js";
-import { Field, Form, amount, tickPrice, whole } from "./forms.js";
+import { Problem, get, send } from "./api.js";
+import { el, panel, poll } from "./dom.js";
+import { estimate } from "./estimate.js";
+import { pairs, shares, sideClass, words } from "./format.js";
+import { Field, Form, amount, say, tickPrice, whole } from "./forms.js";
 
 export const ACCOUNTS = ["CL", "NC", "IN", "ST", "OF", "OT", "MP", "BU"];
 export const DURATIONS = ["day", "gtc", "gtd", "ioc"];
 
-export const newId = () => `w${crypto.getRandomValues(new BigUint64Array(1))[0].toString(36).slice(-7)}`;
+const DOUBLE_CLICK_MS = 1000;
+const IN_DOUBT = "no answer came. Send it again unchanged: it cannot be entered twice";
 
-export function ticketPanel(live, market) {
+export const newId = (prefix = "w") => prefix + crypto.getRandomValues(new BigUint64Array(1))[0].toString(36).slice(-7);
+
+const summary = ({ side, quantity, symbol = "", limit = "…" }) => `${words(side)} ${shares(quantity)} ${symbol} at ${limit}`;
+
+export function ticketPanel(session, live, market) {
+  // A market order is asked for by name, so that an empty field never makes one.
+  const readLimit = (text) => (fields.kind.value === "order" && /^m(arket|kt)?$/i.test(text) ? "market" : tickPrice(text));
   const usual = [
     new Field("kind", "Type", { choices: ["intent", "order"] }),
     new Field("side", "Side", { choices: ["buy", "sell", "short", "short_exempt"] }),
     new Field("symbol", "Symbol", { list: "symbols", value: market.chosen(), read: (text) => text.toUpperCase() }),
     new Field("quantity", "Quantity", { read: whole(), value: "5,000" }),
-    new Field("limit", "Limit", { read: tickPrice }),
+    new Field("limit", "Limit", { read: readLimit }),
     new Field("account", "Account", { choices: ACCOUNTS }),
     new Field("min_spread", "Minimum spread", { read: amount, value: "0.00" }),
     new Field("min_volume", "Minimum volume", { read: whole(0), value: "0" }),
@@ -33,35 +41,49 @@ export function ticketPanel(live, market) {
     new Field("stp_mode", "Self-trade mode", { choices: ["skip", "cancel_newest", "cancel_oldest"] }),
   ];
   const fields = Object.fromEntries([...usual, ...rare].map((field) => [field.name, field]));
-  const more = el("details", { class: "wide" }, el("summary", {}, "More terms"), el("div", {}, rare.map((f) => f.element)));
-  const estimate = el("div", { class: "estimate wide live" });
-  const form = new Form([...usual, more, estimate], "", submit, { fields: Object.values(fields) });
-  let [venue, isLimitTyped, inDoubt] = [null, false, null];
+  const [inUse, guide] = [el("span", { class: "warn" }), el("div", { class: "estimate wide live" })];
+  const more = el("details", { class: "wide" }, el("summary", {}, "More terms ", inUse), el("div", {}, rare.map((f) => f.element)));
+  const form = new Form([...usual, more, guide], "", submit, { fields: Object.values(fields) });
+  const stored = `in doubt ${session.account}`; // it outlives a reload, and a new sign-in
+  let [venue, settings, lastSent, limitIsFor, wantsLimit] = [null, null, null, null, true];
 
-  async function submit({ kind, ...terms }) {
-    const asked = JSON.stringify([kind, terms]);
+  async function submit(values) {
+    const { kind, limit, ...terms } = values;
+    const [asked, inDoubt] = [JSON.stringify(values), JSON.parse(sessionStorage.getItem(stored))];
+    if (limitIsFor !== subject()) throw new Problem({ text: "check it: it was for another symbol", field: "limit" });
+    if (lastSent?.asked === asked && Date.now() - lastSent.at < DOUBLE_CLICK_MS) return lastSent.said;
     const isRetry = inDoubt?.asked === asked;
     const id = isRetry ? inDoubt.id : (terms.id ?? newId());
-    inDoubt = null;
+    let said = `Sent: ${kind} to ${summary(values)}, as ${id}.`;
+    sessionStorage.setItem(stored, JSON.stringify({ asked, id }));
     try {
-      await send("POST", `${kind}s`, { ...terms, id });
+      const { report } = await send("POST", `${kind}s`, { ...terms, id, limit: limit === "market" ? undefined : limit });
+      said += report ? "" : " It is stored, but not decided yet.";
     } catch (error) {
-      if (isRetry && error.reason === "duplicate_id") return `The first try got through, as ${id}.`;
-      if (error.reason === "no_answer" || isRetry) inDoubt = { asked, id };
-      if (error.reason !== "no_answer") throw error;
-      throw new Problem({ text: "no answer came. Send it again unchanged: it cannot be entered twice" });
+      if (error.reason === "no_answer") throw new Problem({ text: IN_DOUBT });
+      if (!isRetry) sessionStorage.removeItem(stored);
+      if (!isRetry || error.reason !== "duplicate_id") throw error;
+      said = `The first try got through, as ${id}.`;
     }
-    fields.id.input.value = "";
-    return `Sent: ${kind} to ${words(terms.side)} ${shares(terms.quantity)} ${terms.symbol}, as ${id}.`;
+    sessionStorage.removeItem(stored);
+    [fields.id.input.value, fields.jitney.input.value, fields.settlement.input.value] = ["", "", "regular"];
+    lastSent = { asked: JSON.stringify(form.values), at: Date.now(), said };
+    update();
+    return said;
   }
 
-  function suggestLimit() {
-    const [quote, isOrder] = [market.quotes.get(fields.symbol.value), fields.kind.value === "order"];
-    if (isLimitTyped) return;
-    const farSide = fields.side.value === "buy" ? quote?.offer : quote?.bid;
-    fields.limit.input.value = farSide ?? "";
-    fields.limit.complain("");
-    fields.limit.input.placeholder = isOrder ? "market" : "";
+  const subject = () => `${fields.symbol.value} ${sideClass(fields.side.value)}`;
+
+  /** A limit belongs to a symbol and a side. A new one starts at the far side, and then stays put. */
+  function settleLimit() {
+    if (limitIsFor !== subject()) [limitIsFor, wantsLimit, fields.limit.input.value] = [subject(), true, ""];
+    const farSide = market.quotes.get(fields.symbol.value)?.[fields.side.value === "buy" ? "offer" : "bid"];
+    if (wantsLimit && farSide) {
+      [wantsLimit, fields.limit.input.value] = [false, farSide];
+      fields.limit.complain("");
+      if (document.activeElement === fields.limit.input) fields.limit.input.select(); // typing replaces it
+    }
+    update();
   }
 
   function update() {
@@ -70,70 +92,60 @@ export function ticketPanel(live, market) {
     for (const name of ["settlement", "jitney"]) fields[name].element.hidden = isIntent;
     fields.expires.element.hidden = fields.duration.value !== "gtd";
     fields.stp_mode.element.hidden = !fields.stp_key.value;
-    fields.limit.optional = !isIntent;
-    fields.limit.input.placeholder = isIntent ? "" : "market";
-    const { kind, side, quantity, symbol = "" } = form.values;
-    form.button.textContent = `Send ${kind}: ${words(side)} ${shares(quantity)} ${symbol.slice(0, 8)}`;
-    form.button.className = `primary ${sideClass(side)}`;
-    estimate.replaceChildren(...describeMatch(form.values, market.quotes.get(symbol), venue));
+    fields.limit.input.placeholder = isIntent ? "" : "or market";
+    const { values } = form;
+    const unusual = rare.filter(({ value }) => value && !["regular", "skip"].includes(value));
+    inUse.textContent = pairs(Object.fromEntries(unusual.map(({ name, value }) => [name, value])));
+    form.button.textContent = `Send ${values.kind}: ${summary(values)}`;
+    form.button.className = `primary ${sideClass(values.side)}`;
+    guide.replaceChildren(...estimate(values, market.quotes.get(values.symbol), venue, settings));
   }
 
   function start(field, value) {
     fields[field].input.value = value;
-    suggestLimit();
-    update();
+    settleLimit();
     fields.symbol.input.select();
   }
 
   form.element.addEventListener("input", ({ target }) => {
-    isLimitTyped = target.name === "limit" || (isLimitTyped && target.name !== "symbol");
-    if (["side", "symbol"].includes(target.name)) suggestLimit();
+    if (target.name === "limit") [limitIsFor, wantsLimit] = [subject(), false];
+    if (target.name === "side") settleLimit();
     update();
+  });
+  fields.limit.input.addEventListener("focus", () => fields.limit.input.select());
+  fields.symbol.input.addEventListener("keydown", (event) => {
+    if (event.key !== "Enter") return;
+    event.preventDefault(); // the new symbol's limit has not been seen yet
+    fields.quantity.input.select();
   });
   fields.symbol.input.addEventListener("change", async () => {
     const symbol = fields.symbol.value;
+    settleLimit();
     if (symbol && !(await market.choose(symbol))) fields.symbol.complain("Not listed.");
-    update();
   });
   live.on("chosen", (symbol) => {
-    if (symbol !== fields.symbol.value) [fields.symbol.input.value, isLimitTyped] = [symbol, false];
+    if (symbol !== fields.symbol.value) fields.symbol.input.value = symbol;
     fields.symbol.complain("");
-    suggestLimit();
-    update();
+    settleLimit();
   });
-  live.on("quotes", () => {
-    if (!fields.limit.input.value) suggestLimit(); // a price on the ticket never moves by itself
-    update();
-  });
+  live.on("quotes", () => (wantsLimit && limitIsFor === subject() ? settleLimit() : update()));
   live.on("venue", (latest) => ((venue = latest), update()));
   live.on("key b", () => start("side", "buy"));
   live.on("key s", () => start("side", "sell"));
   live.on("key i", () => start("kind", "intent"));
   live.on("key o", () => start("kind", "order"));
-  suggestLimit();
-  update();
+  poll(form.element, 3000, async () => {
+    const firm = await get("settings");
+    settings = { ...firm, own: firm.users.find(({ id }) => id === session.account.split(".")[1]) };
+    update();
+  });
+
+  if (sessionStorage.getItem(stored)) {
+    const values = JSON.parse(JSON.parse(sessionStorage.getItem(stored)).asked);
+    for (const [name, value] of Object.entries(values)) fields[name].input[fields[name].isCheck ? "checked" : "value"] = value;
+    [limitIsFor, wantsLimit] = [subject(), false];
+    say(form.outcome, `For this ticket, ${IN_DOUBT}.`, "warn");
+  }
+  settleLimit();
   return panel("Ticket", "ticket", [], form.element);
-}
-
-function describeMatch({ kind, side, limit }, quote, venue) {
-  const note = (text, style = "dim") => el("p", { class: style }, text);
-  if (!quote) return [note("Choose a symbol to see its match price.")];
-  const [own, contra] = side === "buy" ? ["buy", "sell"] : ["sell", "buy"];
-  const price = quote.match_prices[`${own}_${kind}`];
-  if (!price) return [note(`Nothing can match now: ${obstacle(quote, venue)}.`, "warn")];
-  const isBeyond = (at) => limit && (own === "buy" ? units(at) > units(limit) : units(at) < units(limit));
-  const priced = (text, at) => el("p", {}, text, el("strong", {}, at), isBeyond(at) && el("span", { class: "warn" }, " beyond the limit"));
-  const passive = kind === "intent" && quote.match_prices[`${contra}_order`];
-  return [
-    priced("A match now: ", price),
-    passive && priced("Resting, against an order: ", passive),
-    note(`The CBBO is ${quote.bid} to ${quote.offer}.`),
-  ].filter(Boolean);
-}
-
-function obstacle(quote, venue) {
-  if (venue && venue.session !== "regular") return `the session is ${words(venue.session)}`;
-  if (quote.status !== "trading") return `${quote.symbol} is ${quote.status}`;
-  if (!quote.bid || !quote.offer) return "the CBBO lacks a side";
-  return quote.is_fresh ? `the CBBO is ${quote.bid} to ${quote.offer}` : "the quotes are stale";
 }
