@@ -22,13 +22,13 @@ services:
 
   nats-1:
     extends: { file: docker-compose.yml, service: nats }
-    command: [--name, nats-1]
+    environment: { NATS_NAME: nats-1 }
     ports: !override ["127.0.0.1:${ATX_NATS_1_PORT:-4223}:4222"]
     volumes: ["cluster-store-1:/var/lib/nats"]
 
   nats-2:
     extends: { file: docker-compose.yml, service: nats }
-    command: [--name, nats-2]
+    environment: { NATS_NAME: nats-2 }
     ports: !override ["127.0.0.1:${ATX_NATS_2_PORT:-4224}:4222"]
     volumes: ["cluster-store-2:/var/lib/nats"]
 

@@ -69,8 +69,9 @@ services:
   nats:
     <<: *locked
     image: ${NATS_IMAGE:-nats:2.15-alpine}
-    entrypoint: [nats-server, --config, /run/atx/server.conf]
-    command: [--name, nats]
+    entrypoint: [nats-server]
+    command: [--config, /run/atx/server.conf]
+    environment: { NATS_NAME: nats }
     restart: unless-stopped
     depends_on:
       configure: { condition: service_completed_successfully }

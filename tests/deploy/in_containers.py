@@ -107,6 +107,15 @@ async def killed(container):
 
 
 @asynccontextmanager
+async def wiped(container):
+    """A NATS node that comes back with an empty volume."""
+    async with killed(container):
+        yield
+        erase = ("--entrypoint=rm", container["Image"], "-r", "/var/lib/nats/jetstream")
+        await docker("run", "--rm", "--network=none", f"--volumes-from={container['Id']}", *erase)
+
+
+@asynccontextmanager
 async def cut_off(container):
     [(network, joined)] = container["NetworkSettings"]["Networks"].items()
     await docker("network", "disconnect", network, container["Id"])
@@ -125,7 +134,11 @@ def journal_leader(stack):
 
 
 def is_whole(stack):
-    """Every job has its standby back."""
+    """Every job has its standby back, and every NATS node has caught up."""
+    health = ("wget", "-qO-", "http://127.0.0.1:8222/healthz")
+    for node in stack.containers("nats", "nats-1", "nats-2"):
+        if subprocess.run(["docker", "exec", node["Id"], *health], capture_output=True).returncode:
+            return False
     status = json.loads(stack.run("status", "--format=json").stdout or "{}")
     ready = [process for process in status.get("processes", ()) if process["is_ready"]]
     return len(ready) == 24 and not status["troubles"]
@@ -136,7 +149,7 @@ async def test_the_cluster_loses_nothing_to_kills_and_cuts_under_load(images, tm
     settings = {"ATX_VENUE_FILE": str(tmp_path / "venue.toml"), "ATX_TLS": "true"}
     faults = [(killed, s) for s in ("intake", "quotes", "matcher-0", "matcher-1", "validator-0")]
     faults += [(killed, "book-1"), (killed, "dissemination-0"), (killed, "nats")]
-    faults += [(cut_off, "nats"), (cut_off, "matcher-0"), (cut_off, "matcher-1")]
+    faults += [(cut_off, "nats"), (cut_off, "matcher-0"), (cut_off, "matcher-1"), (wiped, "nats")]
 
     with Stack(tmp_path, cluster=True, **images, **settings) as stack, capsys.disabled():
         stack.compose("up", "--wait", "--scale=traffic=0")

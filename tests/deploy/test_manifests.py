@@ -167,7 +167,8 @@ def test_each_secret_has_its_own_password_alone_and_nats_reads_its_own(secrets, 
         if name == "nats":
             for file, text in files.items():
                 (tmp_path / file).write_text(text.replace("/run/atx", str(tmp_path)))
-            run(nats_server.executable(), "-t", "--name=nats-0", "-c", tmp_path / "server.conf")
+            named = {"NATS_NAME": "nats-0"}
+            run(nats_server.executable(), "-t", "-c", tmp_path / "server.conf", env=named)
         elif name != "traffic":
             own = json.loads(files["credentials.json"])
             assert (list(own["passwords"]), own["private_keys"]) == ([f"service~{name}"], {})

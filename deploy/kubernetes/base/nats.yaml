@@ -31,9 +31,9 @@ spec:
       containers:
         - name: nats
           image: nats:2.15-alpine
-          command: [nats-server, --config, /run/atx/server.conf, --name, $(POD_NAME)]
+          command: [nats-server, --config, /run/atx/server.conf]
           env:
-            - name: POD_NAME
+            - name: NATS_NAME
               valueFrom:
                 fieldRef: { fieldPath: metadata.name }
           ports:

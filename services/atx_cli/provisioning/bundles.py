@@ -114,6 +114,7 @@ def _nats_files(venue: Venue, credentials: Credentials, layout: Layout) -> Bundl
             cluster["tls"] = settings["tls"] | {"ca_file": f"{MOUNT}/ca.crt"}
         settings["cluster"] = cluster
     lines = [b"%b: %b\n" % (k.encode(), nats_server.configuration(v)) for k, v in settings.items()]
+    lines.append(b"server_name: $NATS_NAME\n")  # given as a flag, it would make each reload fail
     return {
         "account.conf": b"ATX: %b\n" % msgspec.json.encode(account),
         "server.conf": b"".join(lines) + b"accounts {\n include account.conf\n}\n",
