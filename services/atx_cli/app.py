@@ -50,7 +50,7 @@ COMMANDS = {
         "records:verify",
         "records:archive",
     ],
-    "Study": ["replay:replay"],
+    "Study": ["studying:import_", "studying:simulate", "replay:replay", "reporting:report"],
 }
 SERVICES = [
     "serve:intake",
@@ -92,7 +92,7 @@ def _add(app: App, command: str, is_listed: bool, **options: Any) -> None:
     """A command is loaded only to run it, or to show its summary in a list."""
     module, function = f"atx_cli.commands.{command}".split(":")
     target = getattr(import_module(module), function) if is_listed else f"{module}:{function}"
-    app.command(target, name=function.replace("_", "-"), **options)
+    app.command(target, name=function.strip("_").replace("_", "-"), **options)
 
 
 def main() -> None:

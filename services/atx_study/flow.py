@@ -16,8 +16,8 @@ Request = tuple[str, dict[str, Any]]
 
 
 class Flow:
-    def __init__(self, users: Sequence[str], seed: int) -> None:
-        self._users, self._random = users, Random(seed)
+    def __init__(self, users: Sequence[str], seed: int, id_prefix: str = "") -> None:
+        self._users, self._random, self._id_prefix = users, Random(seed), id_prefix
         self._numbers = count(1)
         self._intents: dict[str, deque[tuple[str, str]]] = {}
 
@@ -59,4 +59,4 @@ class Flow:
         }
 
     def _id(self, letter: str) -> str:
-        return f"{letter}{next(self._numbers)}"
+        return f"{self._id_prefix}{letter}{next(self._numbers)}"

@@ -1,6 +1,7 @@
 """A scenario: JSON Lines of what would be published live, in time order."""
 
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -8,7 +9,7 @@ import msgspec
 from msgspec import Raw, Struct
 
 from atx.errors import FileError
-from atx.textfile import read_lines
+from atx.textfile import Opener, open_binary, read_lines
 from atx.times import parse_time, to_datetime
 
 
@@ -25,13 +26,19 @@ class Line(NamedTuple):
     body: bytes
 
 
+_new_line = partial(tuple.__new__, Line)  # spares a call in Python for each line
 _decode = msgspec.json.Decoder(_Json).decode
+_encode = msgspec.json.Encoder().encode
 
 
-def read_scenario(path: Path) -> Iterator[Line]:
+def encode_line(at: int, subject: str, body: object) -> bytes:
+    return _encode({"at": to_datetime(at), "subject": subject, "body": body}) + b"\n"
+
+
+def read_scenario(path: Path, opener: Opener = open_binary) -> Iterator[Line]:
     """Streams it, and so finds a fault only on reaching it. Blank lines are passed over."""
     latest, latest_text = 0, None
-    for number, text in enumerate(read_lines(path), 1):
+    for number, text in enumerate(read_lines(path, opener), 1):
         if not (text := text.strip().lstrip("\N{BYTE ORDER MARK}")):
             continue
         try:
@@ -48,4 +55,4 @@ def read_scenario(path: Path) -> Iterator[Line]:
                 before = to_datetime(latest).isoformat()
                 raise FileError(f"{path}:{number}: `at` is earlier than the line before ({before})")
             latest, latest_text = at, line.at
-        yield Line(number, latest, line.subject, bytes(line.body))
+        yield _new_line((number, latest, line.subject, bytes(line.body)))

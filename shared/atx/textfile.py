@@ -1,18 +1,23 @@
-"""Opens text files as editors on any system save them."""
+"""Reads text files as editors on any system save them, and writes them whole or not at all."""
 
 import codecs
 import gzip
 import io
 import lzma
+import os
+import sys
 import zlib
-from collections.abc import Iterator
-from contextlib import ExitStack
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from functools import partial
 from pathlib import Path
-from typing import cast
+from typing import Any, BinaryIO, cast
 
 from atx.errors import FileError
 
 MAX_LINE_CHARACTERS = 4 << 20
+
+Opener = Callable[[Path], io.BufferedReader]
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -40,11 +45,15 @@ def _encoding(start: bytes) -> str:
     return "utf-16-be" if start[:1] == b"\0" else "utf-8-sig"
 
 
-def read_lines(path: Path) -> Iterator[str]:
+def open_binary(path: Path) -> io.BufferedReader:
+    return path.open("rb")
+
+
+def read_lines(path: Path, opener: Opener = open_binary) -> Iterator[str]:
     """Stream a plain, gzip or xz file in UTF-8, UTF-16 or Windows-1252, with any line ends."""
     try:
         with ExitStack() as files:
-            raw: io.BufferedReader = files.enter_context(path.open("rb"))
+            raw: io.BufferedReader = files.enter_context(opener(path))
             if raw.peek(2).startswith(b"\x1f\x8b"):
                 raw = cast(io.BufferedReader, files.enter_context(gzip.open(raw)))
             elif raw.peek(6).startswith(b"\xfd7zXZ\0"):
@@ -52,7 +61,7 @@ def read_lines(path: Path) -> Iterator[str]:
             encoding = _encoding(raw.peek(4))
             errors = "atx-windows-1252" if encoding == "utf-8-sig" else "strict"
             text = files.enter_context(io.TextIOWrapper(raw, encoding, errors))
-            for number, line in enumerate(iter(lambda: text.readline(MAX_LINE_CHARACTERS), ""), 1):
+            for number, line in enumerate(iter(partial(text.readline, MAX_LINE_CHARACTERS), ""), 1):
                 if len(line) == MAX_LINE_CHARACTERS:
                     raise FileError(f"{path}:{number}: the line is longer than 4 MiB")
                 yield line
@@ -60,3 +69,41 @@ def read_lines(path: Path) -> Iterator[str]:
         raise FileError(f"{path}: {error.strerror or error}") from None
     except (UnicodeError, EOFError, lzma.LZMAError, zlib.error) as error:
         raise FileError(f"{path}: the file is damaged or cut short: {error}") from None
+
+
+@contextmanager
+def writing(path: Path | None) -> Iterator[BinaryIO]:
+    """A file that appears only once it is whole, compressed if its name says so; or stdout."""
+    if path is None:
+        yield sys.stdout.buffer
+        return
+    is_in_place = path.is_symlink() or (path.exists() and not path.is_file())
+    draft = path if is_in_place else path.with_name(f".{path.name}.{os.getpid()}")
+    try:
+        with ExitStack() as files:
+            file: Any = files.enter_context(draft.open("wb", buffering=1 << 16))
+            if path.suffix == ".gz":
+                packed = files.enter_context(gzip.GzipFile("", "wb", 3, file, mtime=0))
+                file = files.enter_context(io.BufferedWriter(packed))
+            elif path.suffix == ".xz":
+                file = files.enter_context(lzma.open(file, "wb", preset=1))
+            yield file
+        if not is_in_place:
+            draft.replace(path)
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise FileError(f"cannot write {path}: {error.strerror or error}") from None
+    finally:
+        if not is_in_place and draft.is_file():
+            draft.unlink()
+
+
+def check_distinct(*paths: Path | None) -> None:
+    seen = set()
+    for path in filter(None, paths):
+        if path.resolve() in seen:
+            raise FileError(
+                f"{path} is named twice; no file is read twice, or written over its input"
+            )
+        seen.add(path.resolve())

@@ -4,12 +4,15 @@ import asyncio
 from datetime import date
 from random import Random
 
+from atx.scenario import read_scenario
 from atx.times import parse_time
+from atx_cli.commands.reporting import follow_export
 from atx_cli.records.archiving import archive_shard
 from atx_cli.records.exporting import export_day
 from atx_cli.records.source import Records
 from atx_cli.records.verifying import verify_shard
 from atx_cli.services import service_names
+from atx_study.report import Run
 from tests.simulation.replaying import check_replay
 from tests.simulation.venue import SimulatedVenue
 from tests.simulation.world import World
@@ -99,6 +102,12 @@ async def two_days(archive):
     check_replay(
         venue.venue, exported, {u: [r for r in reports[u] if "07-02" in r["at"]] for u in USERS}
     )
+
+    (archive / "day.jsonl").write_bytes(b"".join(exported))
+    follow_export(run := Run("day 2", "ALPHA"), venue.venue, read_scenario(archive / "day.jsonl"))
+    figures = run.figures()  # of the intent from two days before, which got 3 cents on 300
+    assert (figures["intents"]["shares"], figures["fills_left_out"]) == (300, 0)
+    assert figures["sides"]["buys"]["improvement_dollars"] == "9.00"
 
 
 def test_a_gtc_intent_lives_through_the_night_and_the_records_agree(simulate, tmp_path):

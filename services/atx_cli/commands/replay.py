@@ -1,23 +1,31 @@
 """`atx replay`."""
 
-import sys
+import asyncio
 from collections import defaultdict
+from collections.abc import Callable, Iterator
+from datetime import time
 from decimal import Decimal
 from itertools import chain, islice
+from math import inf
 from pathlib import Path
 from typing import Any
 
 import msgspec
 
 from atx import sealing, subjects
-from atx.errors import AtxError, FileError
+from atx.errors import AtxError, FileError, quoted
+from atx.faults import describe_fault
 from atx.messages import OffMarketTrade, Refusal
-from atx.scenario import read_scenario
-from atx.times import DAY, MILLISECOND
-from atx.venue import load_venue
+from atx.runtime.process import calm_the_collector
+from atx.scenario import Line, read_scenario
+from atx.textfile import check_distinct, writing
+from atx.times import DAY, MILLISECOND, date_of, time_on
+from atx.venue import Rules, load_venue
 from atx_cli.hosting.folder import DataFolder
+from atx_cli.progress import Bars, say
+from atx_cli.replay.live import Player
 from atx_cli.replay.recorded import OWN_LINES, RecordedDay
-from atx_cli.replay.venue import InProcessVenue
+from atx_cli.replay.venue import InProcessVenue, Publish
 
 _encode = msgspec.json.Encoder().encode
 
@@ -26,10 +34,16 @@ def replay(
     scenario: Path,
     /,
     *,
-    venue: Path,
+    venue: Path | None = None,
     validation_delay: Decimal = Decimal(0),
     audit: bool = False,
     keys_from: Path | None = None,
+    rule: tuple[str, ...] = (),
+    out: Path | None = None,
+    live: bool = False,
+    data: Path | None = None,
+    speed: float = 1,
+    start: str | None = None,
 ) -> None:
     """Run a scenario through the services' logic, and print what the venue would publish.
 
@@ -45,41 +59,108 @@ def replay(
         Add the regulator's view, on the subject atx.audit.
     keys_from
         A data folder whose keys seal the off-market reports. Without it, nobody can open them.
+    rule
+        KEY=VALUE, in place of the venue file's rule: volume_priority=10000.
+    out
+        Write to this file in place of printing. A name that ends in .gz or .xz compresses it.
+    live
+        Play it into a running venue instead.
+    data
+        With --live: that venue's data folder.
+    speed
+        With --live: how many times as fast as it was recorded; inf is as fast as it goes.
+    start
+        With --live: a Toronto time on its first day, such as 09:30. Earlier lines go at once.
     """
+    if live:
+        if data is None or validation_delay or audit or keys_from or rule or out:
+            raise AtxError("--live takes --data DIR, --speed and --start; the venue has the rest")
+        asyncio.run(_play(scenario, DataFolder(data), speed, start))
+        return
+    if venue is None or data or speed != 1 or start:
+        raise AtxError("give --venue FILE; --data, --speed and --start go with --live")
     if not validation_delay.is_finite() or not 0 <= validation_delay * MILLISECOND <= DAY:
         raise AtxError("--validation-delay must be from 0 to 86,400,000 milliseconds")
-    keys: dict[str, str] = defaultdict(lambda: sealing.public_key(sealing.new_key()))
-    keys.update(DataFolder(keys_from).credentials().public_keys() if keys_from else {})
-    write = sys.stdout.buffer.write
+    check_distinct(scenario, venue, out)
+    settings = load_venue(venue)
+    calm_the_collector()
+    settings.rules = _amended(settings.rules, rule)
+    with Bars(out, prints=True) as bars, writing(out) as file:
+        publish, lines = _printer(file.write, keys_from), read_scenario(scenario, bars.open)
+        first = list(islice(lines, 1))
+        if not first:
+            say(f"{scenario}: the scenario has no lines")
+        running: InProcessVenue | RecordedDay
+        if not first or not first[0].subject.startswith(OWN_LINES):
+            running = InProcessVenue(settings, publish, int(validation_delay * MILLISECOND), audit)
+        elif validation_delay or rule:
+            raise AtxError(
+                "an exported day marks where each match was judged, so it takes no delay or rule"
+            )
+        else:
+            running = RecordedDay(settings, publish, audit)
+        _run(scenario, chain(first, lines), running)
 
-    def publish(subject: str, message: Any) -> None:
-        if isinstance(message, OffMarketTrade):
-            message = sealing.seal(message, keys[subject.removeprefix(subjects.OFF_MARKET)])
-        write(_encode({"subject": subject, "body": message}) + b"\n")
 
-    settings, lines = load_venue(venue), read_scenario(scenario)
-    first = list(islice(lines, 1))
-    if not first:
-        print(f"{scenario}: the scenario has no lines", file=sys.stderr)
-    running: InProcessVenue | RecordedDay
-    if not first or not first[0].subject.startswith(OWN_LINES):
-        running = InProcessVenue(settings, publish, int(validation_delay * MILLISECOND), audit)
-    elif validation_delay:
-        raise AtxError("an exported day marks where each match was judged, so it takes no delay")
-    else:
-        running = RecordedDay(settings, publish, audit)
-    for line in chain(first, lines):
+def _run(scenario: Path, lines: Iterator[Line], running: InProcessVenue | RecordedDay) -> None:
+    for line in lines:
         try:
             admission = running.send(line.at, line.subject, line.body)
         except AtxError as error:
             raise FileError(f"{scenario}:{line.number}: {error}") from None
         for receipt in admission.receipts:
             if isinstance(receipt, Refusal) and _is_unreported(line.subject, receipt):
-                print(
-                    f"{scenario}:{line.number}: {receipt.reason}: {receipt.text}", file=sys.stderr
-                )
+                _tell(scenario, line, receipt)
     running.finish()
+
+
+async def _play(scenario: Path, folder: DataFolder, speed: float, start: str | None) -> None:
+    if not speed > 0:
+        raise AtxError("--speed must be above 0")
+    try:
+        clock = None if start is None else time.fromisoformat(start.zfill(5))
+    except ValueError:
+        raise AtxError(f"--start must be a time such as 09:30, not {quoted(start)}") from None
+    with Bars() as bars:
+        async with Player(folder.url, lambda *refusal: _tell(scenario, *refusal)) as player:
+            try:
+                lines = read_scenario(scenario, bars.open)
+                await player.play(
+                    lines, speed, lambda at: time_on(date_of(at), clock) if clock else at
+                )
+            except AtxError as error:
+                if player.line is None or str(error).startswith(str(scenario)):
+                    raise
+                raise FileError(f"{scenario}:{player.line.number}: {error}") from None
+    late = "" if speed == inf else f", the latest {player.worst_delay_s:.3f} s after its time"
+    say(f"Played {player.played:,} lines{late}.")
+
+
+def _printer(write: Callable[[bytes], object], keys_from: Path | None) -> Publish:
+    keys: dict[str, str] = defaultdict(lambda: sealing.public_key(sealing.new_key()))
+    keys.update(DataFolder(keys_from).credentials().public_keys() if keys_from else {})
+
+    def publish(subject: str, message: Any) -> None:
+        if isinstance(message, OffMarketTrade):
+            message = sealing.seal(message, keys[subject.removeprefix(subjects.OFF_MARKET)])
+        write(_encode({"subject": subject, "body": message}) + b"\n")
+
+    return publish
+
+
+def _amended(rules: Rules, pairs: tuple[str, ...]) -> Rules:
+    values = msgspec.structs.asdict(rules)
+    for key, _, text in (pair.partition("=") for pair in pairs):
+        words = {"true": True, "false": False}
+        values[key] = int(text[:30]) if text.isdecimal() else words.get(text.lower(), text)
+    if fault := describe_fault(values, Rules):
+        raise AtxError(f"--rule: {fault}")
+    return Rules(**values)
 
 
 def _is_unreported(subject: str, refusal: Refusal) -> bool:
     return not subject.startswith(subjects.INTAKE) or refusal.reason == "rate_limited"
+
+
+def _tell(scenario: Path, line: Line, refusal: Refusal) -> None:
+    say(f"{scenario}:{line.number}: {refusal.reason}: {refusal.text}")

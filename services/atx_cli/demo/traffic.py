@@ -28,8 +28,7 @@ class Traffic:
         users = {n: u for n, u in venue.users().items() if subscriber_of(n) != PERSON}
         self._dealers = [n for n, user in users.items() if user.via_atx and user.role == "trader"]
         self._makers = [n for n, user in users.items() if not user.via_atx]
-        self._flow = Flow(self._dealers, seed)
-        self._run = secrets.token_hex(3)  # so that a second run reuses no id
+        self._flow = Flow(self._dealers, seed, f"{secrets.token_hex(3)}-")  # a restart reuses no id
         self._shown: dict[str, list[str]] = {}
         self.steps = 0
         general = venue.venue
@@ -69,8 +68,7 @@ class Traffic:
             await self._quote(symbol)
         bid, _, offer, _ = self._markets.quote(symbol)
         user, request = self._flow.request(symbol, bid, offer, board_lot(self._closes[symbol]))
-        ids = {name: f"{self._run}-{request[name]}" for name in ("id", "target") if name in request}
-        await self._clients[user].send(request | ids)
+        await self._clients[user].send(request)
 
     async def _quote(self, symbol: str) -> None:
         for feed in self._feeds:

@@ -17,7 +17,8 @@ from atx.errors import AtxError
 from atx.journal import batch, market, requests
 from atx.journal.entry import Entry
 from atx.prices import to_decimal
-from atx.times import end_of, to_datetime
+from atx.scenario import encode_line
+from atx.times import end_of
 from atx_cli.records.shadow import Read, Shadow
 from atx_cli.records.source import Records
 from atx_cli.replay import recorded
@@ -42,7 +43,7 @@ async def export_day(records: Records, day: date, write: Callable[[bytes], objec
             raise AtxError(f"nothing is recorded for {day}, or its archive files are gone")
 
         def line(at: int, subject: str, body: object) -> None:
-            write(_encode({"at": to_datetime(at), "subject": subject, "body": body}) + b"\n")
+            write(encode_line(at, subject, body))
 
         now = end_of(date.fromordinal(day.toordinal() - 1))
         for shard, state in enumerate(openings):

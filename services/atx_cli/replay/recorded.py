@@ -3,7 +3,8 @@
 import copy
 import zlib
 from collections import defaultdict
-from typing import cast
+from collections.abc import Iterator
+from typing import Any, cast
 
 import msgspec
 from msgspec import Raw, Struct
@@ -13,6 +14,7 @@ from atx.errors import AtxError, quoted
 from atx.gate import EVERY_SHARD, Admission, Gate
 from atx.journal import batch
 from atx.journal.entry import Entry
+from atx.journal.requests import NewIntent
 from atx.venue import Limits, Venue
 from atx_cli.replay.replica import Replica
 from atx_cli.replay.venue import Forgetful, Publish
@@ -93,6 +95,13 @@ class RecordedDay:
         except (msgspec.DecodeError, zlib.error, LookupError) as error:
             raise AtxError(f"this line of the exported day is damaged: {error}") from None
         return Admission()
+
+    def resting_intents(self) -> Iterator[tuple[str, dict[str, Any]]]:
+        """Each after its user's account."""
+        for shard in self._shards:
+            for line in cast(Forgetful, shard.logics[batch.DISSEMINATION]).blotter:
+                if isinstance(line.terms, NewIntent):
+                    yield line.terms.user, line.fields()
 
     def finish(self) -> None:
         for number, shard in enumerate(self._shards):

@@ -2,6 +2,7 @@
 
 from collections import deque
 from collections.abc import Callable, Iterable
+from operator import attrgetter
 from typing import Any
 
 from msgspec import structs
@@ -23,6 +24,9 @@ from atx_quotes import Feeds, refuse_unlisted
 
 Publish = Callable[[str, Any], None]
 """Takes a subject and one message. An off-market report is not sealed yet."""
+
+
+_due_at = attrgetter("due_at")
 
 
 class Forgetful(Disseminator):
@@ -58,6 +62,7 @@ class InProcessVenue:
         self.shards = [InProcessShard(n, venue, audit) for n in range(venue.venue.shards)]
         self._venue, self._publish, self._delay = venue, publish, validation_delay
         self._control, self._feeds = Control(), Feeds(resolution=0)
+        self._feed_gates: list[Gate] = [self._feeds]
         self._gates: list[Gate] = [Intake(n) for n in range(venue.venue.intake_partitions)]
         self._logics = [logic for shard in self.shards for logic in shard.writers.values()]
         self._unjudged: deque[tuple[InProcessShard, Match]] = deque()
@@ -67,13 +72,18 @@ class InProcessVenue:
         """Work one message through completely, after all that was due by its time."""
         self.advance(at)
         if subject.startswith(subjects.MARKET):
-            gates: list[Gate] = [self._feeds]
+            writer, gates = batch.FEEDS, self._feed_gates
+        elif subject == subjects.CONTROL:
+            writer, gates = batch.CONTROL, [self._control]
         else:
-            gates = [self._control] if subject == subjects.CONTROL else self._gates
+            writer, gates = batch.INTAKE, self._gates
         for gate in gates:
             if (admission := gate.take(at, subject, body)) is not None:
-                writer = gate.writer.partition(".")[0]
-                self._store(writer, ((shard, entry) for shard, entry, _ in admission.entries))
+                if len(admission.entries) == 1 and admission.entries[0][0] != EVERY_SHARD:
+                    shard, entry, _ = admission.entries[0]  # most lines, by the shortest way
+                    self._append(self.shards[shard], writer, [entry])
+                else:
+                    self._store(writer, [(shard, entry) for shard, entry, _ in admission.entries])
                 if gate is self._feeds:
                     self._check_listings(admission)
                 return admission
@@ -88,9 +98,10 @@ class InProcessVenue:
                 self._store(batch.CONTROL, gate.configure(at, self._venue, after_outage=False))
         while self._venue.venue.schedule == "tsx" and at - self._now > DAY:
             self.advance(self._now + DAY)  # so that the calendar is always planned ahead
-        self._store(batch.CONTROL, self._control.advance(at))
+        if planned := self._control.advance(at):
+            self._store(batch.CONTROL, planned)
         while True:
-            due_at = min([logic.due_at for logic in self._logics])
+            due_at = min(map(_due_at, self._logics))
             if self._unjudged and self._unjudged[0][1].at < min(due_at, at + 1):
                 self._judge_next()
             elif due_at <= at:
@@ -123,9 +134,8 @@ class InProcessVenue:
             self._append(self.shards[number], writer, entries)
 
     def _append(self, shard: InProcessShard, writer: str, entries: list[Entry]) -> None:
-        journal = deque([(writer, entries)])
-        while journal:
-            writer, entries = journal.popleft()
+        journal = [(writer, entries)]
+        for writer, entries in journal:  # which grows meanwhile
             if writer in Disseminator.reads:
                 for subject, message in shard.disseminator.apply(entries):
                     self._publish(subject, message)

@@ -54,7 +54,7 @@ class Process:
 
     async def run(self, connection: Connection) -> None:
         """Until SIGTERM or SIGINT. A part that fails ends the process, which then starts clean."""
-        _calm_the_collector()
+        calm_the_collector()
         self._connection = connection
         for number in (signal.SIGTERM, signal.SIGINT):
             asyncio.get_running_loop().add_signal_handler(number, self._stopping.set)
@@ -98,7 +98,7 @@ class Process:
                 raised[number] = status.alarm
 
 
-def _calm_the_collector() -> None:
+def calm_the_collector() -> None:
     """The services make almost no cycles, and a full collection walks the whole book."""
     gc.collect()
     gc.freeze()

@@ -1,0 +1,172 @@
+"""`atx import` and `atx simulate`: the commands that make a scenario."""
+
+from difflib import get_close_matches
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Annotated
+from zoneinfo import ZoneInfo, available_timezones
+
+from cyclopts import Parameter
+
+from atx.errors import AtxError, FileError, quoted
+from atx.faults import hint
+from atx.runtime.process import calm_the_collector
+from atx.scenario import read_scenario
+from atx.textfile import check_distinct, writing
+from atx.venue import load_venue
+from atx_cli.progress import Bars, say
+from atx_cli.replay.recorded import OWN_LINES
+from atx_intake import calendar
+from atx_study.flow import Flow
+from atx_study.importing import Importer, Options
+from atx_study.importing.layouts import FIELDS
+from atx_study.importing.options import DateOrder, DecimalMark
+from atx_study.importing.venue_file import check_is_replaceable
+from atx_study.simulation import Screens, Simulation
+
+MAX_REQUESTS = 100_000_000
+
+
+def import_(
+    *files: Path,
+    out: Path = Path("scenario.jsonl"),
+    venue: Path | None = None,
+    columns: Annotated[tuple[str, ...], Parameter(name="--map")] = (),
+    constants: Annotated[tuple[str, ...], Parameter(name="--set")] = (),
+    time_zone: str = "America/Toronto",
+    lot_multiplier: int | None = None,
+    exchange: str | None = None,
+    dates: DateOrder | None = None,
+    decimal: DecimalMark | None = None,
+    always_open: bool = False,
+    skip_bad_rows: bool = False,
+) -> None:
+    """Turn CSV files of quotes, sales and requests into a scenario and its venue file.
+
+    Parameters
+    ----------
+    files
+        In NYSE TAQ's layout or the plain one, in any order; plain, gzip or xz.
+    out
+        The scenario to write. A name that ends in .gz or .xz compresses it.
+    venue
+        The venue file to write; by default, venue.toml beside the scenario.
+    columns
+        FIELD=COLUMN: the heading that a field has in your files. Give it once for each.
+    constants
+        FIELD=VALUE: a field's value in the files that have no column for it.
+    time_zone
+        Of the times that state no offset.
+    lot_multiplier
+        The shares in one unit of a quote's size; by default 100 for TAQ, and else 1.
+    exchange
+        The market that validates matches; by default XTSE, N for TAQ, or else the busiest.
+    dates
+        Whether 01/02/2024 has its day or its month first, where no other row shows it.
+    decimal
+        Whether 1,234 has a decimal comma, where no other row shows it.
+    always_open
+        Make the session regular at all hours, in place of Toronto's.
+    skip_bad_rows
+        Name each row that cannot be read, and go on without it.
+    """
+    if not files:
+        raise AtxError("name the CSV files to import")
+    if lot_multiplier is not None and not 1 <= lot_multiplier <= 1_000_000:
+        raise AtxError("--lot-multiplier must be from 1 to 1,000,000")
+    venue = venue or out.with_name("venue.toml")
+    check_distinct(*files, out, venue)
+    check_is_replaceable(venue)
+    calm_the_collector()
+    options = Options(
+        columns=_by_field("--map", columns),
+        constants=_by_field("--set", constants),
+        zone=_zone(time_zone),
+        lot_multiplier=lot_multiplier,
+        dates=dates,
+        decimal=decimal,
+        skip_bad_rows=skip_bad_rows,
+    )
+    with writing(out) as scenario, TemporaryDirectory(prefix="atx-") as scratch, Bars() as bars:
+        importer = Importer(options, Path(scratch), say)
+        importer.read(files, bars.open)
+        exchange = importer.seen.exchange(exchange)
+        with writing(venue) as venue_file:
+            schedule = "always_open" if always_open else "manual"
+            venue_file.write(importer.seen.venue_text(exchange, schedule).encode())
+            lines = importer.lines(() if always_open else calendar.FULL_DAY)
+            scenario.writelines(bars.over(lines, importer.rows, out.name))
+    say(f"Wrote {out} and {venue}. The Exchange is {exchange}.")
+    if not importer.rows_in_session:
+        say("No row is between 09:30 and 16:00 in Toronto: see --time-zone and --always-open.")
+
+
+def simulate(
+    scenario: Path,
+    /,
+    *,
+    venue: Path,
+    out: Path | None = None,
+    requests: int = 20_000,
+    seed: int = 1,
+) -> None:
+    """Add seeded intents, orders and cancels to a scenario's quotes, as the demo's dealers send.
+
+    Parameters
+    ----------
+    venue
+        The venue file. Its traders who route through ATX send them.
+    out
+        The scenario to write; by default, standard output.
+    requests
+        How many to add.
+    seed
+        The same one always gives the same requests.
+    """
+    if not 0 <= requests <= MAX_REQUESTS:
+        raise AtxError(f"--requests must be from 0 to {MAX_REQUESTS:,}")
+    if scenario.exists() and not scenario.is_file():
+        raise FileError(f"{scenario} must be a file, since it is read twice")
+    check_distinct(scenario, venue, out)
+    settings = load_venue(venue)
+    dealers = [n for n, user in settings.users().items() if user.via_atx and user.role == "trader"]
+    if not dealers:
+        raise FileError(f"{venue} has no trader who routes through ATX")
+    with Bars(out, prints=True) as bars:
+        screens, quotes = Screens(settings, calendar.session_at), 0
+        for line in read_scenario(scenario, bars.open):
+            if line.subject.startswith(OWN_LINES):
+                raise FileError(f"{scenario} is an exported day, whose timing takes no more lines")
+            quotes += screens.follow(line) is not None
+        if not quotes:
+            raise FileError(f"{scenario} has no quote of a listed symbol in the regular session")
+        screens, flow = Screens(settings, calendar.session_at), Flow(dealers, seed, f"sim{seed}-")
+        simulation = Simulation(screens, flow, seed, requests, quotes)
+        with writing(out) as file:
+            file.writelines(simulation.lines(read_scenario(scenario, bars.open)))
+    short = "" if simulation.added == requests else "; no sound CBBO followed for the rest"
+    say(f"Added {simulation.added:,} requests from {len(dealers):,} users{short}.")
+
+
+def _by_field(flag: str, pairs: tuple[str, ...]) -> dict[str, str]:
+    values = {}
+    for pair in pairs:
+        field, _, value = (part.strip() for part in pair.partition("="))
+        if field.lower() not in FIELDS or not value:
+            known = hint(field.lower(), FIELDS) if value else ""
+            raise AtxError(
+                f"{flag} takes FIELD=..., not {quoted(pair)}"
+                + (known or f"; the fields are {', '.join(FIELDS)}")
+            )
+        values[field.lower()] = value
+    return values
+
+
+def _zone(name: str) -> ZoneInfo:
+    try:
+        return ZoneInfo(name)
+    except (KeyError, ValueError, OSError):
+        close = get_close_matches(name[:64], available_timezones(), 1, 0.5) or ["America/Vancouver"]
+        raise AtxError(
+            f"--time-zone must be a name such as {close[0]}, not {quoted(name)}"
+        ) from None

@@ -1,0 +1,115 @@
+"""Plays a scenario into a running venue, each line as the account that its subject names."""
+
+import asyncio
+from collections import deque
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import AsyncExitStack, suppress
+from typing import cast
+
+import msgspec
+from msgspec import Raw
+
+from atx import Client, ExternalBook, MarketFeed, Operator, subjects
+from atx.client.participant import Participant
+from atx.client.streams import split
+from atx.errors import AtxError, quoted
+from atx.messages import Receipt, Refusal
+from atx.scenario import Line
+from atx.times import SECOND
+
+MAX_IN_FLIGHT = 1_000
+PATIENCE_S = 30
+
+
+class Player(AsyncExitStack):
+    """Markets' lines may pass each other. Any other waits for those before it, and they for it."""
+
+    def __init__(
+        self, url_of: Callable[[str], str], refused: Callable[[Line, Refusal], None]
+    ) -> None:
+        super().__init__()
+        self._url_of, self._refused = url_of, refused
+        self._senders: dict[str, Participant] = {}
+        self._in_flight: deque[tuple[Line, asyncio.Future[Receipt]]] = deque()
+        self.line: Line | None = None
+        self.played, self.worst_delay_s = 0, 0.0
+
+    async def play(
+        self, lines: Iterable[Line], speed: float, start_of: Callable[[int], int]
+    ) -> None:
+        """Those before `start_of` the first line's time go at once, to set the scene."""
+        loop, start, began = asyncio.get_running_loop(), None, None
+        try:
+            for self.line in lines:
+                line = self.line
+                start = start or start_of(line.at)
+                sender = await self._sender(line.subject)
+                if self._in_flight and not _may_pass(self._in_flight[-1][0], line):
+                    await self._settle()
+                if line.at >= start:
+                    began = began or loop.time()
+                    await self._wait(began + (line.at - start) / SECOND / speed)
+                for part in _objects(line.body):
+                    self._in_flight.append((line, sender.submit(cast(Mapping[str, object], part))))
+                self.played += 1
+                if len(self._in_flight) >= MAX_IN_FLIGHT:
+                    await self._settle()
+            await self._settle()
+        except AtxError:
+            await self._settle()  # so that all before the line at fault has been played
+            raise
+        finally:
+            for _, receipt in self._in_flight:
+                if not receipt.cancel():
+                    receipt.exception()
+
+    async def _wait(self, due: float) -> None:
+        loop = asyncio.get_running_loop()
+        if due - loop.time() > 1:
+            await self._settle()  # so that a refusal is told before a long pause
+        if due > loop.time():
+            await asyncio.sleep(due - loop.time())
+        self.worst_delay_s = max(self.worst_delay_s, loop.time() - due)
+
+    async def _settle(self) -> None:
+        while self._in_flight:
+            line, coming = self._in_flight.popleft()
+            if isinstance(receipt := await coming, Refusal):
+                if receipt.reason == "unavailable":
+                    raise AtxError(
+                        f"the venue has been unavailable for {PATIENCE_S} s: {receipt.text}"
+                    )
+                self._refused(line, receipt)
+
+    async def _sender(self, subject: str) -> Participant:
+        if subject not in self._senders:
+            kind, account = _account_for(subject)
+            sender = kind(self._url_of(account), timeout_s=PATIENCE_S)
+            self._senders[subject] = await self.enter_async_context(sender)
+            if isinstance(sender, Client):
+                sender.reports().close()
+        return self._senders[subject]
+
+
+def _may_pass(earlier: Line, later: Line) -> bool:
+    """One account's own lines keep their order by themselves."""
+    both = (earlier.subject, later.subject)
+    return both[0] == both[1] or all(subject.startswith(subjects.MARKET) for subject in both)
+
+
+def _objects(body: bytes) -> list[Raw]:
+    with suppress(msgspec.DecodeError):
+        return split(body)
+    return [Raw(body)]
+
+
+def _account_for(subject: str) -> tuple[type[Participant], str]:
+    if subject.startswith(subjects.MARKET):
+        return MarketFeed, subjects.MARKET_ACCOUNT + subject.removeprefix(subjects.MARKET)
+    if subject.startswith(subjects.INTAKE):
+        return Client, subject.removeprefix(subjects.INTAKE)
+    if subject == subjects.CONTROL:
+        return Operator, subjects.OPERATOR
+    if subject == subjects.EXCHANGE_REPORTS:
+        return ExternalBook, subjects.EXCHANGE
+    raise AtxError(f"no account of a running venue may publish on {quoted(subject)}")

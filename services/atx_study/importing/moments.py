@@ -1,0 +1,166 @@
+"""Dates and times as people write them. A moment here is in nanoseconds, to keep rows in order."""
+
+import re
+from collections.abc import Callable, Iterable
+from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
+from decimal import Decimal
+from functools import cached_property, lru_cache
+
+from atx.errors import quoted
+from atx.times import TORONTO, from_datetime
+from atx_study.importing.layouts import plain
+from atx_study.importing.options import DateOrder, Options
+
+SECOND_NS = 10**9
+YEARS = range(1971, 2200)
+
+_MONTHS = (
+    *("january janvier", "february fevrier", "march mars", "april avril", "may mai", "june juin"),
+    *("july juillet", "august aout", "september septembre", "october octobre"),
+    *("november novembre", "december decembre"),
+)
+_WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun|lun|mar[d.]|mer|jeu|ven|sam|dim)\S*\s+", re.I)
+_ZONES: dict[str, tzinfo] = {
+    **dict.fromkeys(("Z", "UTC", "GMT"), UTC),
+    **dict.fromkeys(("EST", "HNE"), timezone(timedelta(hours=-5))),
+    **dict.fromkeys(("EDT", "HAE"), timezone(timedelta(hours=-4))),
+    "ET": TORONTO,
+}
+_STAMP = re.compile(
+    r"(?:(?P<date>.{6,40}?)(?:T|[-_]|,?\s+(?:at\s+|à\s+)?))??"
+    r"(?P<hour>\d\d?)\s?[:h]\s?(?P<minute>\d\d)(?:(?::|\s?min\s?)(?P<second>\d\d)(?:\s?s)?)?"
+    r"\s*(?:(?P<half>[ap])\.?\s?m\.?)?"
+    r"\s*(?P<zone>[a-z]{1,3})?\s*(?:(?P<sign>[-+])(?P<hours>\d\d?):?(?P<minutes>\d\d)?)?",
+    re.IGNORECASE,
+)
+_COMPACT = re.compile(r"^(\d{8})[T _-]?(\d\d)(\d\d)(\d\d)(?!\d)")
+_FRACTION = re.compile(r"(?:(?<=:\d\d:\d\d)|(?<=\d{8}[T ]\d{6}))[.,](\d{1,18})")
+_NUMBER = re.compile(r"\d{5,19}([.,]\d{1,18})?", re.ASCII)
+_SPREADSHEET_DAY_0 = datetime(1899, 12, 30, tzinfo=UTC)
+
+
+class Moments:
+    """Reads one file's. Each method raises ValueError with the rest of a sentence."""
+
+    def __init__(self, options: Options, cells: Callable[[], Iterable[str]]) -> None:
+        self._options, self._cells = options, cells
+        self._whole_second = lru_cache(1024)(self._read_whole_second)
+        self.read = lru_cache(16)(self._read)
+
+    def _read(self, text: str, day: str = "") -> int:
+        """`day` serves a text that has only a time."""
+        whole, _, digits = text.rpartition(".")
+        if whole[-6::3] == "::" and digits.isdecimal():  # the usual form, without a search
+            return self._whole_second(whole, day) + int(digits[:9].ljust(9, "0"))
+        if fraction := _FRACTION.search(text):
+            rest = text[: fraction.start()] + text[fraction.end() :]
+            return self._whole_second(rest, day) + int(fraction[1][:9].ljust(9, "0"))
+        return self._whole_second(text, day)
+
+    def day(self, text: str) -> date:
+        stamp = _STAMP.fullmatch(_FRACTION.sub("", text))  # a spreadsheet may add its midnight
+        readings = _readings(stamp["date"] or "" if stamp else text)
+        order = self._options.dates
+        if order and readings.keys() & {"dmy", "mdy"}:
+            readings = {order: readings[order]} if order in readings else {}
+        if not readings:
+            raise ValueError(f'must have a date such as "2018-01-02", not {quoted(text)}')
+        if len(set(readings.values())) == 1:
+            return next(iter(readings.values()))
+        if self._order_in_file is None:
+            raise ValueError(
+                f"has {quoted(text)}, which could be {readings['dmy']} or {readings['mdy']}; "
+                "give --dates dmy or --dates mdy"
+            )
+        return readings[self._order_in_file]
+
+    def _read_whole_second(self, text: str, day: str) -> int:
+        if stamp := _STAMP.fullmatch(_COMPACT.sub(r"\1 \2:\3:\4", text)):
+            if not (stamp["date"] or day):
+                raise ValueError(f"is {quoted(text)}, with no date; give --set date=YYYY-MM-DD")
+            on = self.day(stamp["date"] or day)
+            try:
+                wall, zone = datetime.combine(on, _clock(stamp)), _zone(stamp)
+            except (ValueError, KeyError):
+                raise ValueError(f"is no time of day in a known zone: {quoted(text)}") from None
+            return self._placed(wall, zone, text)
+        if _NUMBER.fullmatch(text) and (counted := self._counted(text, day)):
+            return counted
+        raise ValueError(f'must be a time such as "2018-01-02 09:30:00.123", not {quoted(text)}')
+
+    def _counted(self, text: str, day: str) -> int | None:
+        """A spreadsheet's days since 1900, or a count since 1970 whose size tells its unit."""
+        number = Decimal(text.replace(",", "."))
+        if day:
+            return None  # beside a date it would be a time of day, in a unit that nothing states
+        if 26_000 < number < 109_000 and number != int(number):
+            wall = _SPREADSHEET_DAY_0 + timedelta(milliseconds=round(number * 86_400_000))
+            return self._placed(wall, None, text)
+        for unit_ns in (SECOND_NS, 10**6, 10**3, 1):
+            if 3 * 10**8 * SECOND_NS <= number * unit_ns < 7 * 10**9 * SECOND_NS:
+                return int(number * unit_ns)
+        return None
+
+    def _placed(self, wall: datetime, zone: tzinfo | None, text: str) -> int:
+        first, second = (wall.replace(tzinfo=zone or self._options.zone, fold=n) for n in (0, 1))
+        if first.utcoffset() != second.utcoffset():
+            raise ValueError(
+                f"is {quoted(text)}, when the clocks change; write its offset after it"
+            )
+        return from_datetime(first) * 1000
+
+    @cached_property
+    def _order_in_file(self) -> DateOrder | None:
+        last = None
+        for cell in self._cells():
+            stamp = _STAMP.fullmatch(_FRACTION.sub("", cell))
+            if (text := stamp["date"] or "" if stamp else cell) != last:
+                last, orders = text, _readings(text).keys()
+                if orders in ({"dmy"}, {"mdy"}):
+                    return "dmy" if "dmy" in orders else "mdy"
+        return None
+
+
+def _clock(stamp: re.Match[str]) -> time:
+    hour = int(stamp["hour"])
+    if stamp["half"]:
+        if hour > 12:
+            raise ValueError
+        hour = hour % 12 + 12 * (stamp["half"] in "pP")
+    return time(hour, int(stamp["minute"]), int(stamp["second"] or 0))
+
+
+def _zone(stamp: re.Match[str]) -> tzinfo | None:
+    named = _ZONES[stamp["zone"].upper()] if stamp["zone"] else None
+    if not stamp["sign"]:
+        return named
+    offset = timedelta(hours=int(stamp["hours"]), minutes=int(stamp["minutes"] or 0))
+    return timezone(-offset if stamp["sign"] == "-" else offset)
+
+
+@lru_cache(256)
+def _readings(text: str) -> dict[str, date]:
+    """The date under each order of its parts that makes sense of it."""
+    text = re.sub(r"^(\d{4})(\d\d)(\d\d)$", r"\1-\2-\3", _WEEKDAY.sub("", text))
+    parts = re.findall(r"\d+|[^\W\d_]+", re.sub(r"(?<=\d)(st|nd|rd|th|er)\b", "", text))
+    if len(parts) != 3:
+        return {}
+    first, second, third = parts
+    if first.isdecimal() and len(first) == 4:
+        orders = {"ymd": (first, second, third)}
+    elif not (first + second).isdecimal():
+        orders = {"named": (third, second, first) if first.isdecimal() else (third, first, second)}
+    else:
+        orders = {"dmy": (third, second, first), "mdy": (third, first, second)}
+    return {order: found for order, ymd in orders.items() if (found := _date(*ymd))}
+
+
+def _date(year: str, month: str, day: str) -> date | None:
+    start = plain(month)
+    named = [n for n, names in enumerate(_MONTHS, 1) if f" {start}" in f" {names}"]
+    try:
+        century = 0 if len(year) != 2 else 1900 if int(year) > 70 else 2000
+        found = date(int(year) + century, named[0] if len(named) == 1 else int(month), int(day))
+    except (ValueError, OverflowError):
+        return None
+    return found if found.year in YEARS else None

@@ -1,0 +1,129 @@
+"""Reads a row's cells by their fields' names, each as its type."""
+
+import re
+from collections.abc import Callable, Mapping
+from decimal import Decimal
+from operator import itemgetter
+from typing import Any, TypeVar
+
+from atx.errors import quoted
+from atx.inbound import remembering
+from atx.prices import parse_amount, parse_price, parse_tick_price, to_decimal
+from atx.terms import MAX_QUANTITY, parse_symbol
+from atx_study.importing.layouts import plain
+from atx_study.importing.moments import Moments
+from atx_study.importing.numbers import Numbers
+from atx_study.importing.options import Options
+from atx_study.importing.table import Table
+
+MAX_REMEMBERED = 20_000
+NUMERIC = ("bid", "offer", "price", "limit", "min_spread", "bid_size", "offer_size", "size")
+MISSING = ("", "na", "n/a", "#n/a", "nan", "null", "none", "-")
+"""In a number's cell only: NA is also National Bank."""
+
+Value = TypeVar("Value")
+
+_NAME = re.compile(r"[A-Za-z0-9_-]{1,32}")
+
+
+class BadRow(Exception):
+    """Says what is wrong with it."""
+
+
+class Row:
+    """One object serves a whole file, and remembers the values that it has read."""
+
+    def __init__(self, table: Table, options: Options) -> None:
+        self._table = table
+        self._width = len(table.headings)
+        self._constants = list(table.constants.values())
+        self._places = table.columns | {f: self._width + n for n, f in enumerate(table.constants)}
+        self._needed = 1 + max(table.columns.get(field, 0) for field in table.layout.required)
+        self._cells: list[str] = []
+        self.moments = Moments(options, lambda: table.values("date", "time"))
+        numbers = Numbers(options.decimal, table.separator, lambda: table.values(*NUMERIC))
+
+        def priced(parse: Callable[[Any], int]) -> Callable[[str], Decimal]:
+            return remembering(lambda text: to_decimal(parse(numbers.decimal(text))))
+
+        self.price, self.amount = priced(parse_price), priced(parse_amount)
+        self.tick_price = priced(lambda value: parse_tick_price(value) if value else 0)
+        self.whole = remembering(numbers.whole)
+        self.shares = remembering(lambda text: within(numbers.whole(text), 0, MAX_QUANTITY))
+        self._symbol = remembering(parse_symbol)
+
+    def take(self, cells: list[str]) -> None:
+        if len(cells) != self._width:
+            if len(cells) < self._needed or any(cells[self._width :]):
+                raise BadRow(f"the header has {self._width} cells, and this row {len(cells)}")
+            cells = (cells + [""] * self._width)[: self._width]
+        self._cells = cells + self._constants if self._constants else cells
+
+    def text(self, field: str) -> str:
+        return self._cells[self._places[field]] if field in self._places else ""
+
+    def read(self, field: str, parse: Callable[[str], Value]) -> Value:
+        try:
+            return parse(self._cells[self._places[field]])
+        except (ValueError, KeyError) as error:
+            place = self._table.columns.get(field)
+            heading = field if place is None else self._table.headings[place]
+            raise BadRow(f"`{heading}` {error if self.text(field) else 'is empty'}") from None
+
+    def number(self, field: str, parse: Callable[[str], Value]) -> Value | None:
+        return None if self.text(field).lower() in MISSING else self.read(field, parse)
+
+    def remembered(self, work: Callable[[], Value], *fields: str) -> Callable[[], Value]:
+        """`work` reads only those fields, and is done once for each set of their values."""
+        key_of = itemgetter(*(self._places[field] for field in fields if field in self._places))
+        known: dict[object, Value] = {}
+
+        def recall() -> Value:
+            if (key := key_of(self._cells)) not in known:
+                if len(known) >= MAX_REMEMBERED:
+                    known.clear()
+                known[key] = work()
+            return known[key]
+
+        return recall
+
+    def place_in_time(self) -> tuple[int, int]:
+        """Its moment, and its sequence number or 0."""
+        sequence = self.text("sequence")
+        is_plain = sequence.isdecimal() and len(sequence) < 30
+        number = int(sequence) if is_plain else self.number("sequence", self.whole) or 0
+        return self.read("time", self._moment), number
+
+    def _moment(self, text: str) -> int:
+        return self.moments.read(text, self.text("date"))
+
+    def symbol(self) -> str:
+        symbol = self.read("symbol", self._symbol)
+        if self.text("suffix").lower() in MISSING:
+            return symbol
+        return self.read("suffix", lambda suffix: self._symbol(f"{symbol}.{suffix}"))
+
+
+def within(number: int, least: int, most: int) -> int:
+    if not least <= number <= most:
+        raise ValueError(f"must be from {least} to {most:,}, not {number:,}")
+    return number
+
+
+@remembering
+def name(text: str) -> str:
+    if not _NAME.fullmatch(text):
+        raise ValueError(f"must be 1 to 32 letters, digits, _ or -, not {quoted(text)}")
+    return text.upper()
+
+
+def one_of(choices: Mapping[Value, str]) -> Callable[[str], Value]:
+    """Each choice has its other spellings, with spaces between them."""
+    spelt = {plain(w): c for c, others in choices.items() for w in (str(c), *others.split())}
+
+    def choose(text: str) -> Value:
+        if plain(text) not in spelt:
+            raise ValueError(f"must be one of {', '.join(map(str, choices))}, not {quoted(text)}")
+        return spelt[plain(text)]
+
+    return remembering(choose)
