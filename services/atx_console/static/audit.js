@@ -3,12 +3,25 @@
 import { get, url } from "./api.js";
 import { button, el, panel, spacer } from "./dom.js";
 import { clock, day, pairs, shares, sideClass, words } from "./format.js";
-import { Field, Form, attempt } from "./forms.js";
+import { attempt, Field, Form } from "./forms.js";
 import { Table } from "./table.js";
 
-const SHOWN = ["at", "type", "symbol", "subscriber", "user", "id", "side", "quantity", "price", "shard", "number"];
+const SHOWN = [
+  "at",
+  "type",
+  "symbol",
+  "subscriber",
+  "user",
+  "id",
+  "side",
+  "quantity",
+  "price",
+  "shard",
+  "number",
+];
 
-const details = (record) => pairs(Object.fromEntries(Object.entries(record).filter(([name]) => !SHOWN.includes(name))));
+const details = (record) =>
+  pairs(Object.fromEntries(Object.entries(record).filter(([name]) => !SHOWN.includes(name))));
 const milliseconds = (at) => String(Date.parse(at) % 1000).padStart(3, "0");
 
 export function auditPage() {
@@ -18,7 +31,12 @@ export function auditPage() {
     "Audit trail",
     [
       ["Time", 88, (record) => `${clock(record.at)}.${milliseconds(record.at)}`, () => "dim"],
-      ["Event", 104, (record) => words(record.type), (record) => record.type.includes("rejected") && "bad"],
+      [
+        "Event",
+        104,
+        (record) => words(record.type),
+        (record) => record.type.includes("rejected") && "bad",
+      ],
       ["Symbol", 54, (record) => record.symbol],
       ["Who", 100, (record) => [record.subscriber, record.user].filter(Boolean).join(".")],
       ["Id", 100, (record) => record.id],
@@ -29,19 +47,26 @@ export function auditPage() {
     ],
     {
       key: (record) => record.number,
-      empty: "Nothing is recorded for this search. Subscribers, users and ids must be in their own letter case.",
-      onSelect: (record) => facts.replaceChildren(record ? details(record) : "Choose a record to see all of it."),
+      empty:
+        "Nothing is recorded for this search. Subscribers, users and ids must be in their own letter case.",
+      onSelect: (record) =>
+        facts.replaceChildren(record ? details(record) : "Choose a record to see all of it."),
     },
   );
   const count = el("span", { class: "dim", role: "status" });
-  const more = button("Load more", () => attempt(form.outcome, () => load(table.rows)), { hidden: true });
+  const more = button("Load more", () => attempt(form.outcome, () => load(table.rows)), {
+    hidden: true,
+  });
   const download = el("a", { class: "button", download: true }, "Download CSV");
 
   async function load(before) {
     const mine = ++searches;
     const page = await get("audit", { ...search, next: before.length ? next : null });
     if (mine !== searches) return;
-    table.show([...before, ...page.audit.map((record, index) => ({ ...record, number: before.length + index }))]);
+    table.show([
+      ...before,
+      ...page.audit.map((record, index) => ({ ...record, number: before.length + index })),
+    ]);
     next = page.next;
     more.hidden = !next;
     count.textContent = `${next ? "The first " : ""}${shares(table.rows.length)} records`;
@@ -55,8 +80,23 @@ export function auditPage() {
     new Field("symbol", "Symbol", { optional: true }),
     new Field("id", "Id of a request or a trade", { optional: true }),
   ];
-  const form = new Form(fields, "Search", (values) => ((search = values), table.select(null), load([])));
+  const form = new Form(
+    fields,
+    "Search",
+    (values) => ((search = values), table.select(null), load([])),
+  );
   attempt(form.outcome, () => load([]));
-  const trail = panel("Audit trail", "", [count, more, spacer(), download], table.element, el("footer", {}, facts));
-  return el("main", { class: "audit" }, el("section", { "aria-label": "Search" }, form.element), trail);
+  const trail = panel(
+    "Audit trail",
+    "",
+    [count, more, spacer(), download],
+    table.element,
+    el("footer", {}, facts),
+  );
+  return el(
+    "main",
+    { class: "audit" },
+    el("section", { "aria-label": "Search" }, form.element),
+    trail,
+  );
 }

@@ -4,7 +4,7 @@ import { send } from "./api.js";
 import { keyOf } from "./blotter.js";
 import { button, el, panel, poll, spacer, tabs } from "./dom.js";
 import { clock, dollars, shares, sideClass, units, words } from "./format.js";
-import { Field, amount, ask, attempt, say, tickPrice, whole } from "./forms.js";
+import { amount, ask, attempt, Field, say, tickPrice, whole } from "./forms.js";
 import { Table } from "./table.js";
 import { DURATIONS, newId } from "./ticket.js";
 
@@ -19,13 +19,21 @@ export function blotterPanels(session, blotter) {
     const { ending } = row;
     if (ending?.type === "rejected") return [`Rejected: ${ending.text.replaceAll("`", "")}`, "bad"];
     if (ending?.type === "filled") return ["Filled", ""];
-    if (ending) return [(ending.type === "expired" ? "Expired" : "Cancelled") + (ending.reason ? `: ${words(ending.reason)}` : ""), "dim"];
+    if (ending) {
+      return [
+        (ending.type === "expired" ? "Expired" : "Cancelled") +
+        (ending.reason ? `: ${words(ending.reason)}` : ""),
+        "dim",
+      ];
+    }
     if (row.isCancelling) return ["Cancelling…", "warn"];
     if (row.kind === "order") return [row.isRouted ? "Routed to the Book" : "Matching", ""];
     const why = explanations.get(row.key);
     if (!why) return ["Resting", "dim"];
     const failed = why.conditions.find((condition) => !condition.met);
-    return failed ? [`Not eligible (${words(failed.name)}): ${failed.text}`, "warn"] : ["Eligible", "good"];
+    return failed
+      ? [`Not eligible (${words(failed.name)}): ${failed.text}`, "warn"]
+      : ["Eligible", "good"];
   }
 
   const outcome = el("span", { class: "outcome", role: "status" });
@@ -33,7 +41,11 @@ export function blotterPanels(session, blotter) {
   const isOwn = (row) => isLive(row) && row.user === blotter.user;
   const change = (row) => isOwn(row) && askForChange(row, outcome);
   const cancel = (row) => {
-    const request = { symbol: row.symbol, target: row.id, owner: isOwn(row) ? undefined : row.user };
+    const request = {
+      symbol: row.symbol,
+      target: row.id,
+      owner: isOwn(row) ? undefined : row.user,
+    };
     if (!isLive(row)) return;
     attempt(outcome, async () => {
       row.isCancelling = true;
@@ -64,7 +76,8 @@ export function blotterPanels(session, blotter) {
     ],
     {
       key: (row) => row.key,
-      empty: "Nothing here. Send an intent from the ticket: it rests unseen until an order meets it.",
+      empty:
+        "Nothing here. Send an intent from the ticket: it rests unseen until an order meets it.",
       keys: { Enter: change, Delete: cancel },
       onSelect(row) {
         [changer.disabled, canceller.disabled] = [!isOwn(row), !isLive(row)];
@@ -74,19 +87,27 @@ export function blotterPanels(session, blotter) {
   );
 
   const count = el("span", { class: "dim" });
-  const filter = el("input", { type: "search", placeholder: "Filter  /", "aria-label": "Filter", oninput: draw });
+  const filter = el("input", {
+    type: "search",
+    placeholder: "Filter  /",
+    "aria-label": "Filter",
+    oninput: draw,
+  });
   const views = tabs(["All", "Working"], (chosen) => ((showsEnded = chosen === 0), draw()));
 
   function draw() {
     const wanted = filter.value.toLowerCase().split(" ").filter(Boolean);
     const rows = [...blotter.rows.values()];
-    const fits = (row) => (showsEnded || !row.ending) && wanted.every((word) => row.text.includes(word));
+    const fits = (row) =>
+      (showsEnded || !row.ending) && wanted.every((word) => row.text.includes(word));
     count.textContent = `${shares(rows.filter(isLive).length)} live`;
     table.show(newestFirst(rows.filter(fits)));
   }
 
   poll(table.element, EXPLAIN_MS, async () => {
-    const resting = [...new Set([...table.inView, table.selected])].filter((row) => isLive(row) && row.kind === "intent");
+    const resting = [...new Set([...table.inView, table.selected])].filter((row) =>
+      isLive(row) && row.kind === "intent"
+    );
     const targets = resting.map((row) => ({ symbol: row.symbol, target: row.id, owner: row.user }));
     let found = [];
     try {
@@ -114,8 +135,19 @@ function factsOf(row, why, state) {
   const terms = fact(`${row.id}: ${shares(row.leaves)} left, ${row.account}, ${lasts}`, "");
   const conditions = row.ending ? [] : (why?.conditions ?? []);
   const { quantity, price, reason } = row.matchRejected ?? {};
-  const judged = reason ? [fact(`The Exchange rejected a match of ${shares(quantity)} at ${price}: ${words(reason)}`, "bad")] : [];
-  return [terms, ...judged, ...conditions.map(({ met, text }) => fact(`${met ? "✓" : "✗"} ${text}`, met ? "dim" : "warn"))];
+  const judged = reason
+    ? [
+      fact(
+        `The Exchange rejected a match of ${shares(quantity)} at ${price}: ${words(reason)}`,
+        "bad",
+      ),
+    ]
+    : [];
+  return [
+    terms,
+    ...judged,
+    ...conditions.map(({ met, text }) => fact(`${met ? "✓" : "✗"} ${text}`, met ? "dim" : "warn")),
+  ];
 }
 
 function askForChange(row, outcome) {
@@ -124,35 +156,74 @@ function askForChange(row, outcome) {
     new Field("quantity", "Total quantity", { read: whole(), value: shares(row.quantity) }),
     new Field("limit", "Limit", { read: tickPrice, value: row.limit, optional: !row.limit }),
     isIntent && new Field("min_spread", "Minimum spread", { read: amount, value: row.min_spread }),
-    isIntent && new Field("min_volume", "Minimum volume", { read: whole(0), value: row.min_volume }),
+    isIntent &&
+    new Field("min_volume", "Minimum volume", { read: whole(0), value: row.min_volume }),
     isIntent && new Field("min_fill", "Minimum fill", { read: whole(0), value: row.min_fill ?? 0 }),
     new Field("duration", "Duration", { choices: DURATIONS, value: row.duration }),
-    new Field("expires", "Expires, with gtd", { value: row.expires, optional: true, placeholder: "YYYY-MM-DD" }),
+    new Field("expires", "Expires, with gtd", {
+      value: row.expires,
+      optional: true,
+      placeholder: "YYYY-MM-DD",
+    }),
   ].filter(Boolean);
-  const note = el("p", { class: "wide dim" }, isIntent ? "A change gives the intent a new place in time." : "");
-  ask(`Change ${row.id}: ${words(row.side)} ${row.symbol}`, [...fields, note], "Change", async (terms) => {
-    const expires = terms.duration === "gtd" ? terms.expires : undefined;
-    const { report } = await send("POST", "replace", { ...terms, expires, id: newId("change-"), symbol: row.symbol, target: row.id });
-    say(outcome, report ? "" : "The change is stored, but not decided yet.", "warn");
-  });
+  const note = el(
+    "p",
+    { class: "wide dim" },
+    isIntent ? "A change gives the intent a new place in time." : "",
+  );
+  ask(
+    `Change ${row.id}: ${words(row.side)} ${row.symbol}`,
+    [...fields, note],
+    "Change",
+    async (terms) => {
+      const expires = terms.duration === "gtd" ? terms.expires : undefined;
+      const { report } = await send("POST", "replace", {
+        ...terms,
+        expires,
+        id: newId("change-"),
+        symbol: row.symbol,
+        target: row.id,
+      });
+      say(outcome, report ? "" : "The change is stored, but not decided yet.", "warn");
+    },
+  );
 }
 
 function fillsPanel(blotter) {
   const facts = el("div", { class: "facts dim" });
-  const about = (fill) => `${fill.user}, ${fill.id}: ${fill.trade_id} on ${fill.venue}, against broker ${fill.contra_broker}`;
+  const about = (fill) =>
+    `${fill.user}, ${fill.id}: ${fill.trade_id} on ${fill.venue}, against broker ${fill.contra_broker}`;
   const table = new Table(
     "Fills",
     [
       ["Time", 56, (fill) => clock(fill.at), () => "dim"],
       ["Symbol", 44, (fill) => fill.symbol],
-      ["#Shares", 62, (fill) => ({ buy: "+", undefined: "" }[fill.side] ?? "−") + shares(fill.quantity), (fill) => sideClass(fill.side)],
+      [
+        "#Shares",
+        62,
+        (fill) => ({ buy: "+", undefined: "" }[fill.side] ?? "−") + shares(fill.quantity),
+        (fill) => sideClass(fill.side),
+      ],
       ["#Price", 46, (fill) => fill.price],
-      ["#Improved", 56, (fill) => (fill.improvement ? dollars(units(fill.improvement)) : fill.off_market ? "own" : fill.venue), (fill) => (fill.improvement ? "good" : "dim")],
+      [
+        "#Improved",
+        56,
+        (
+          fill,
+        ) => (fill.improvement
+          ? dollars(units(fill.improvement))
+          : fill.off_market
+          ? "own"
+          : fill.venue),
+        (fill) => (fill.improvement ? "good" : "dim"),
+      ],
     ],
     {
       key: (fill) => `${fill.user} ${fill.shard} ${fill.seq}`,
       empty: "No fills today.",
-      onSelect: (fill) => (facts.textContent = fill ? about(fill) : "Choose a fill to see whose it is."),
+      onSelect: (
+        fill,
+      ) => (facts.textContent = fill ? about(fill) : "Choose a fill to see whose it is."),
     },
   );
   blotter.live.on("blotter", () => table.show(newestFirst([...blotter.fills])));

@@ -6,7 +6,18 @@ import { day, units } from "./format.js";
 
 const MAX_ENDED = 20_000;
 const MAX_FILLS = 20_000;
-const TERMS = ["kind", "side", "quantity", "limit", "min_spread", "min_volume", "min_fill", "account", "duration", "expires"];
+const TERMS = [
+  "kind",
+  "side",
+  "quantity",
+  "limit",
+  "min_spread",
+  "min_volume",
+  "min_fill",
+  "account",
+  "duration",
+  "expires",
+];
 
 export const keyOf = (user, symbol, id) => `${user} ${symbol} ${id}`;
 
@@ -51,12 +62,17 @@ export class Blotter {
   #apply(report) {
     const { type, user, symbol, id } = report;
     if (type === "accepted") return this.#add(report);
-    if (type === "rejected") return this.#end(this.#add({ ...report, kind: "", side: "" }, `${user}/${report.shard}/${report.seq}`), report);
+    if (type === "rejected") {
+      return this.#end(
+        this.#add({ ...report, kind: "", side: "" }, `${user}/${report.shard}/${report.seq}`),
+        report,
+      );
+    }
     if (type === "filled") this.#fill(report);
     const row = this.rows.get(keyOf(user, symbol, id));
     if (!row) return; // it was entered before today, and had ended before this page opened
     Object.assign(row, { filled: report.filled, leaves: report.leaves });
-    if (type === "replaced") for (const name of TERMS) row[name] = report[name];
+    if (type === "replaced") { for (const name of TERMS) row[name] = report[name]; }
     row.matchRejected = type === "match_rejected" ? report : row.matchRejected;
     if (type === "routed") row.isRouted = true;
     if (!row.leaves) this.#end(row, report);

@@ -17,7 +17,8 @@ export class Chart {
   #openedAt = 0;
 
   constructor(live) {
-    const leaveGap = () => this.#series.forEach((_, symbol) => this.addQuote({ symbol, bid: 0, offer: 0 }));
+    const leaveGap = () =>
+      this.#series.forEach((_, symbol) => this.addQuote({ symbol, bid: 0, offer: 0 }));
     live.on("resting", leaveGap);
     live.on("ready", () => (this.#openedAt = Date.now()));
     const legend = [el("span", { class: "warn" }, "● ATX"), el("span", { class: "dim" }, "● Book")];
@@ -43,9 +44,13 @@ export class Chart {
   /** Placed by when they arrived, like the quotes: this computer's clock may not be the venue's. */
   addTrades(trades) {
     const series = this.#series.get(trades[0].symbol);
-    const isBacklog = (trade) => Date.now() - this.#openedAt < 3000 && trade.time < this.#openedAt - 1000;
+    const isBacklog = (trade) =>
+      Date.now() - this.#openedAt < 3000 && trade.time < this.#openedAt - 1000;
     if (!series) return;
-    const placed = trades.filter((trade) => !isBacklog(trade)).map((trade) => ({ ...trade, time: Date.now() }));
+    const placed = trades.filter((trade) => !isBacklog(trade)).map((trade) => ({
+      ...trade,
+      time: Date.now(),
+    }));
     series.trades = [...series.trades, ...placed].slice(-MAX_TRADES);
   }
 
@@ -55,8 +60,13 @@ export class Chart {
     const now = Date.now();
     const start = now - Math.min(Math.max(now - since, SHORTEST_MS), LONGEST_MS);
     const trades = all.filter((trade) => trade.time >= start);
-    const prices = [...quotes.flatMap((q) => [q.bid, q.offer]), ...trades.map((t) => Number(t.price))].filter(Boolean);
-    if (!prices.length) return this.#picture.replaceChildren(svg("text", { x: 10, y: 24 }, "No CBBO yet."));
+    const prices = [
+      ...quotes.flatMap((q) => [q.bid, q.offer]),
+      ...trades.map((t) => Number(t.price)),
+    ].filter(Boolean);
+    if (!prices.length) {
+      return this.#picture.replaceChildren(svg("text", { x: 10, y: 24 }, "No CBBO yet."));
+    }
 
     const tick = Math.min(...prices) < 0.5 ? 0.005 : 0.01;
     const [low, high] = [Math.min(...prices) - tick / 2, Math.max(...prices) + tick / 2];
@@ -67,7 +77,9 @@ export class Chart {
     const step = tick * Math.ceil((high - low) / tick / Math.max(2, height / 32));
     for (let price = Math.ceil(low / step) * step; price < high; price += step) {
       parts.push(svg("line", { class: "rule", x1: 0, x2: x(now), y1: y(price), y2: y(price) }));
-      parts.push(svg("text", { x: x(now) + 6, y: y(price) + 3 }, price.toFixed(tick < 0.01 ? 3 : 2)));
+      parts.push(
+        svg("text", { x: x(now) + 6, y: y(price) + 3 }, price.toFixed(tick < 0.01 ? 3 : 2)),
+      );
     }
     parts.push(svg("text", { x: 6, y: height - 6 }, clock(start)));
     parts.push(svg("text", { x: x(now), y: height - 6, "text-anchor": "end" }, clock(now)));
@@ -75,10 +87,16 @@ export class Chart {
     const paths = { spread: "", buy: "", sell: "" };
     quotes.forEach((quote, index) => {
       const [from, to] = [x(quote.time), x(quotes[index + 1]?.time ?? now)];
-      const edge = (side) => (quote[side] ? `${quotes[index - 1]?.[side] ? "L" : "M"}${from},${y(quote[side])}H${to}` : "");
+      const edge = (
+        side,
+      ) => (quote[side]
+        ? `${quotes[index - 1]?.[side] ? "L" : "M"}${from},${y(quote[side])}H${to}`
+        : "");
       paths.buy += edge("bid");
       paths.sell += edge("offer");
-      if (quote.bid && quote.offer) paths.spread += `M${from},${y(quote.bid)}H${to}V${y(quote.offer)}H${from}Z`;
+      if (quote.bid && quote.offer) {
+        paths.spread += `M${from},${y(quote.bid)}H${to}V${y(quote.offer)}H${from}Z`;
+      }
     });
     for (const [name, d] of Object.entries(paths)) parts.push(svg("path", { class: name, d }));
     for (const { time, price, quantity, venue } of trades) {

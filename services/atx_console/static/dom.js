@@ -38,7 +38,7 @@ export function tabs(labels, choose) {
     choose(chosen);
   };
   const buttons = labels.map((label, index) =>
-    button(label, () => select(index), { "aria-pressed": String(index === 0) }),
+    button(label, () => select(index), { "aria-pressed": String(index === 0) })
   );
   return { buttons, select };
 }

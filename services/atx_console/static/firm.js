@@ -3,7 +3,7 @@
 import { get, send } from "./api.js";
 import { button, el, panel, poll, spacer } from "./dom.js";
 import { clock, dollars, shares, units } from "./format.js";
-import { Field, amount, ask, attempt, confirm, whole } from "./forms.js";
+import { amount, ask, attempt, confirm, Field, whole } from "./forms.js";
 import { pagsPanel } from "./pags.js";
 import { Table } from "./table.js";
 
@@ -22,7 +22,10 @@ export function firmPage(live, blotter) {
   async function refresh() {
     const firm = await get("settings");
     const everyone = { ...firm, killed_by_operator: firm.killed_by_operator || firm.venue_killed };
-    table.show([everyone, ...firm.users.map((user) => ({ ...user, user: user.id, firm: everyone }))]);
+    table.show([
+      everyone,
+      ...firm.users.map((user) => ({ ...user, user: user.id, firm: everyone })),
+    ]);
     pags.show(firm);
   }
   const order = (method, path, body) => send(method, path, body).then(refresh);
@@ -30,21 +33,47 @@ export function firmPage(live, blotter) {
   function setLimits(party) {
     const fields = Object.entries(LIMITS).map(([name, label]) => {
       const read = name === "max_value" ? amount : whole();
-      return new Field(name, label, { read, value: party.limits[name], optional: true, placeholder: "no limit" });
+      return new Field(name, label, {
+        read,
+        value: party.limits[name],
+        optional: true,
+        placeholder: "no limit",
+      });
     });
-    const note = el("p", { class: "wide dim" }, "Shares and dollars are for each intent or order. The venue's own limits hold too.");
-    ask(`Limits on ${nameOf(party)}`, [...fields, note], "Set limits", (limits) => order("PUT", "limits", { ...limits, user: party.user }));
+    const note = el(
+      "p",
+      { class: "wide dim" },
+      "Shares and dollars are for each intent or order. The venue's own limits hold too.",
+    );
+    ask(
+      `Limits on ${nameOf(party)}`,
+      [...fields, note],
+      "Set limits",
+      (limits) => order("PUT", "limits", { ...limits, user: party.user }),
+    );
   }
   function toggleKill(party) {
     if (party.killed) return attempt(outcome, () => order("POST", "release", { user: party.user }));
-    const consequence = "Every intent and order is cancelled, and nothing more is taken until you release it.";
-    confirm(`Kill switch for ${nameOf(party)}`, consequence, "Kill", () => order("POST", "kill", { user: party.user }));
+    const consequence =
+      "Every intent and order is cancelled, and nothing more is taken until you release it.";
+    confirm(
+      `Kill switch for ${nameOf(party)}`,
+      consequence,
+      "Kill",
+      () => order("POST", "kill", { user: party.user }),
+    );
   }
   function cancelAll(party) {
     const cancel = () => order("POST", "cancel-all", { owner: party.user });
-    confirm(`Cancel all of ${nameOf(party)}`, "Every intent and order is cancelled.", "Cancel all", cancel);
+    confirm(
+      `Cancel all of ${nameOf(party)}`,
+      "Every intent and order is cancelled.",
+      "Cancel all",
+      cancel,
+    );
   }
-  const route = (party) => attempt(outcome, () => order("PUT", "routing", { user: party.user, via_atx: !party.via_atx }));
+  const route = (party) =>
+    attempt(outcome, () => order("PUT", "routing", { user: party.user, via_atx: !party.via_atx }));
 
   const act = (label, action) => button(label, () => action(table.selected));
   const [router, killer] = [act("", route), act("", toggleKill)];
@@ -55,8 +84,15 @@ export function firmPage(live, blotter) {
       ["User", 90, (party) => party.user ?? `All of ${party.id}`],
       ["Role", 50, (party) => party.role, () => "dim"],
       ["Orders go", 84, (party) => party.user && (party.via_atx ? "through ATX" : "to the Book")],
-      ...Object.entries(LIMITS).map(([name, label]) => [`#${label}`, 90, (party) => limit(party, name)]),
-      ["Entry", 130, (party) => barred(party) ?? "open", (party) => (barred(party) ? "bad" : "good")],
+      ...Object.entries(LIMITS).map((
+        [name, label],
+      ) => [`#${label}`, 90, (party) => limit(party, name)]),
+      [
+        "Entry",
+        130,
+        (party) => barred(party) ?? "open",
+        (party) => (barred(party) ? "bad" : "good"),
+      ],
     ],
     {
       key: (party) => party.user ?? "",
@@ -71,7 +107,13 @@ export function firmPage(live, blotter) {
   );
   table.select("");
 
-  const users = panel("Users", "users", [outcome], table.element, el("footer", {}, spacer(), actions));
+  const users = panel(
+    "Users",
+    "users",
+    [outcome],
+    table.element,
+    el("footer", {}, spacer(), actions),
+  );
   poll(users, 2000, refresh);
   return el("main", { class: "firm" }, users, pags.element, offMarketPanel(live, blotter));
 }
@@ -106,7 +148,11 @@ function offMarketPanel(live, blotter) {
     const trades = new Map();
     for (const fill of blotter.fills.filter((fill) => fill.off_market)) {
       const side = fill.side === "buy" ? "buyer" : "seller";
-      trades.set(fill.trade_id, { ...fill, ...trades.get(fill.trade_id), [side]: `${fill.user} · ${fill.id}` });
+      trades.set(fill.trade_id, {
+        ...fill,
+        ...trades.get(fill.trade_id),
+        [side]: `${fill.user} · ${fill.id}`,
+      });
     }
     table.show([...trades.values()].sort((a, b) => b.time - a.time));
   });

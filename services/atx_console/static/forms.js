@@ -32,19 +32,39 @@ export function tickPrice(text) {
 let fieldsMade = 0;
 
 export class Field {
-  constructor(name, label, { read = (text) => text, choices, value, optional, wide, ...more } = {}) {
+  constructor(
+    name,
+    label,
+    { read = (text) => text, choices, value, optional, wide, ...more } = {},
+  ) {
     Object.assign(this, { name, optional });
     this.reader = read;
     const id = `field-${++fieldsMade}`;
-    const properties = { id, name, autocomplete: "off", "aria-describedby": `${id}-error`, ...more };
+    const properties = {
+      id,
+      name,
+      autocomplete: "off",
+      "aria-describedby": `${id}-error`,
+      ...more,
+    };
     this.input = choices
-      ? el("select", properties, choices.map((choice) => el("option", { value: choice }, words(choice))))
+      ? el(
+        "select",
+        properties,
+        choices.map((choice) => el("option", { value: choice }, words(choice))),
+      )
       : el("input", { spellcheck: "false", ...properties });
     this.isCheck = more.type === "checkbox";
     if (value != null) this.input[this.isCheck ? "checked" : "value"] = value;
     this.error = el("span", { id: `${id}-error`, class: "error", role: "alert" });
     const className = `field ${this.isCheck ? "check" : ""} ${wide ? "wide" : ""}`;
-    this.element = el("div", { class: className }, el("label", { for: id }, label), this.input, this.error);
+    this.element = el(
+      "div",
+      { class: className },
+      el("label", { for: id }, label),
+      this.input,
+      this.error,
+    );
     this.input.addEventListener("input", () => this.complain(""));
     this.input.addEventListener("change", () => this.input.value && this.check());
   }
@@ -94,7 +114,13 @@ export class Form {
     const onkeydown = (event) => event.repeat && event.key === "Enter" && event.preventDefault(); // held down, it sends once
     const actions = el("div", { class: "actions" }, this.button, others);
     const elements = parts.map((part) => part.element ?? part);
-    this.element = el("form", { novalidate: true, onsubmit, onkeydown }, elements, actions, this.outcome);
+    this.element = el(
+      "form",
+      { novalidate: true, onsubmit, onkeydown },
+      elements,
+      actions,
+      this.outcome,
+    );
   }
 
   get values() {

@@ -17,10 +17,17 @@ const KEYS = {
 };
 
 export function showKeys() {
-  const rows = Object.entries(KEYS).flatMap(([key, does]) => [el("dt", {}, el("kbd", {}, key)), el("dd", {}, does)]);
+  const rows = Object.entries(KEYS).flatMap((
+    [key, does],
+  ) => [el("dt", {}, el("kbd", {}, key)), el("dd", {}, does)]);
   const close = el("div", { class: "actions" }, button("Close", () => dialog.close()));
   const content = el("form", {}, el("dl", { class: "wide" }, rows), close);
-  const dialog = el("dialog", { "aria-label": "Keys", onclose: () => dialog.remove() }, el("h2", {}, "Keys"), content);
+  const dialog = el(
+    "dialog",
+    { "aria-label": "Keys", onclose: () => dialog.remove() },
+    el("h2", {}, "Keys"),
+    content,
+  );
   document.body.append(dialog);
   dialog.showModal();
 }

@@ -32,7 +32,11 @@ async function tradePages(session, live, earned) {
 async function pagesOf(session, live, earned) {
   if (["trader", "admin"].includes(session.role)) return tradePages(session, live, earned);
   const Market = el("main");
-  const showMarket = () => marketPanels(session, live).then(({ element }) => Market.append(element), () => setTimeout(showMarket, 2000));
+  const showMarket = () =>
+    marketPanels(session, live).then(
+      ({ element }) => Market.append(element),
+      () => setTimeout(showMarket, 2000),
+    );
   showMarket(); // the operator's page must open even when the venue answers nothing
   if (session.role === "operator") return { Operate: operatePage(live), Market };
   return session.role === "regulator" ? { Audit: auditPage(), Market } : { Market };
@@ -41,7 +45,8 @@ async function pagesOf(session, live, earned) {
 function accountButton(session) {
   const about = `This session lasts until ${moment(session.expires_at)}, Toronto time.`;
   const end = () => send("DELETE", "sessions").then(() => startOver());
-  const show = () => ask(session.account, [el("p", { class: "wide" }, about)], "Sign out everywhere", end, "bad");
+  const show = () =>
+    ask(session.account, [el("p", { class: "wide" }, about)], "Sign out everywhere", end, "bad");
   return button(session.account, show);
 }
 
@@ -65,8 +70,9 @@ async function start(session) {
   remember(session);
   const [live, earned, trading] = [new Live(session), el("span"), el("span")];
   const pages = await pagesOf(session, live, earned);
-  const nav = tabs(Object.keys(pages), (chosen) =>
-    Object.values(pages).forEach((page, index) => (page.hidden = index !== chosen)),
+  const nav = tabs(
+    Object.keys(pages),
+    (chosen) => Object.values(pages).forEach((page, index) => (page.hidden = index !== chosen)),
   );
   live.on("venue", (venue) => {
     trading.textContent = `Session: ${words(venue.session)}`;
@@ -74,8 +80,24 @@ async function start(session) {
   });
   const { link, banner } = connectionSigns(live);
   const signOut = button("Sign out", () => send("DELETE", "session").finally(() => startOver()));
-  const tools = el("div", { class: "actions" }, button("Keys", showKeys), accountButton(session), signOut);
-  const header = el("header", {}, el("h1", {}, "ATX"), el("nav", {}, nav.buttons), trading, spacer(), earned, link, tools);
+  const tools = el(
+    "div",
+    { class: "actions" },
+    button("Keys", showKeys),
+    accountButton(session),
+    signOut,
+  );
+  const header = el(
+    "header",
+    {},
+    el("h1", {}, "ATX"),
+    el("nav", {}, nav.buttons),
+    trading,
+    spacer(),
+    earned,
+    link,
+    tools,
+  );
   document.body.replaceChildren(header, banner, ...Object.values(pages));
   nav.select(0);
   listenForKeys(nav, live);

@@ -26,7 +26,12 @@ export async function marketPanels(session, live) {
       ["#Bid", 46, (quote) => quote.bid, () => "buy"],
       ["#Offer", 46, (quote) => quote.offer, () => "sell"],
       ["#Size", 44, (quote) => quote.offer && shares(quote.offer_size), () => "dim"],
-      ["#Last", 60, (quote) => trouble(quote) ?? quote.last_sale, (quote) => trouble(quote) && "warn"],
+      [
+        "#Last",
+        60,
+        (quote) => trouble(quote) ?? quote.last_sale,
+        (quote) => trouble(quote) && "warn",
+      ],
     ],
     {
       key: (quote) => quote.symbol,
@@ -34,7 +39,7 @@ export async function marketPanels(session, live) {
       keys: { Delete: (quote) => watch(watched.filter((name) => name !== quote.symbol)) },
       onSelect(quote) {
         if (!quote || quote.symbol === chosen) return;
-        chart.show((chosen = quote.symbol));
+        chart.show(chosen = quote.symbol);
         live.tell("chosen", chosen);
       },
     },
@@ -91,8 +96,12 @@ export async function marketPanels(session, live) {
     drawTape();
   });
   live.on("notices", (notices) => {
-    const gone = notices.filter((notice) => notice.type === "delist").map((notice) => notice.symbol);
-    if (watched.some((name) => gone.includes(name))) watch(watched.filter((name) => !gone.includes(name)));
+    const gone = notices.filter((notice) => notice.type === "delist").map((notice) =>
+      notice.symbol
+    );
+    if (watched.some((name) => gone.includes(name))) {
+      watch(watched.filter((name) => !gone.includes(name)));
+    }
   });
   live.on("key q", () => board.element.focus());
 
@@ -107,7 +116,11 @@ export async function marketPanels(session, live) {
       else problem.textContent = "Not listed.";
     },
   });
-  const suggestions = el("datalist", { id: "symbols" }, symbols.map(({ symbol }) => el("option", { value: symbol })));
+  const suggestions = el(
+    "datalist",
+    { id: "symbols" },
+    symbols.map(({ symbol }) => el("option", { value: symbol })),
+  );
   watch(watched.length ? watched : symbols.slice(0, FIRST_WATCHED).map((quote) => quote.symbol));
   board.select(watched[0] ?? null);
 

@@ -3,7 +3,7 @@
 import { get, send } from "./api.js";
 import { button, el, panel, poll, spacer } from "./dom.js";
 import { clock, inToronto, moment, pairs, shares, words } from "./format.js";
-import { Field, Form, amount, ask, attempt, confirm, whole } from "./forms.js";
+import { amount, ask, attempt, confirm, Field, Form, whole } from "./forms.js";
 import { healthPanel } from "./health.js";
 import { Table } from "./table.js";
 
@@ -26,14 +26,25 @@ function sessionPanel(live) {
   const [outcome, next] = [outcomeLine(), el("span", { class: "dim" })];
   function change(state) {
     if (state === "regular") return attempt(outcome, () => control("session", { state }));
-    const consequence = state === "closed" ? "Day intents and orders expire, and all quotes are cleared." : "Nothing matches in any symbol.";
-    confirm(`Change the session to ${words(state)}`, consequence, "Change the session", () => control("session", { state }));
+    const consequence = state === "closed"
+      ? "Day intents and orders expire, and all quotes are cleared."
+      : "Nothing matches in any symbol.";
+    confirm(
+      `Change the session to ${words(state)}`,
+      consequence,
+      "Change the session",
+      () => control("session", { state }),
+    );
   }
   const states = ["pre_open", "regular", "extended", "closed"];
   const buttons = states.map((state) => button(words(state), () => change(state)));
   live.on("venue", ({ session, next_session: planned, schedule }) => {
-    buttons.forEach((choice, index) => choice.setAttribute("aria-pressed", states[index] === session));
-    next.textContent = planned ? `${words(planned.state)} at ${moment(planned.at)}` : `schedule: ${words(schedule)}`;
+    buttons.forEach((choice, index) =>
+      choice.setAttribute("aria-pressed", states[index] === session)
+    );
+    next.textContent = planned
+      ? `${words(planned.state)} at ${moment(planned.at)}`
+      : `schedule: ${words(schedule)}`;
   });
   return panel("Session", "", [spacer(), next], el("div", { class: "actions" }, buttons, outcome));
 }
@@ -49,7 +60,12 @@ function rulesPanel(live) {
     if (Date.parse(inToronto(local)) < Date.now()) throw "This time has passed.";
     return inToronto(local);
   }
-  const when = new Field("effective_at", "Takes effect, Toronto time (at once if empty)", { type: "datetime-local", read: notice, optional: true, wide: true });
+  const when = new Field("effective_at", "Takes effect, Toronto time (at once if empty)", {
+    type: "datetime-local",
+    read: notice,
+    optional: true,
+    wide: true,
+  });
   const planned = el("ul", { class: "wide warn live" });
   let inForce = {};
 
@@ -69,7 +85,11 @@ function rulesPanel(live) {
     const changed = Object.keys(venue.rules).filter((name) => venue.rules[name] !== inForce[name]);
     inForce = venue.rules;
     show(changed);
-    planned.replaceChildren(...venue.planned_rules.map(({ type, at, ...changes }) => el("div", {}, `From ${moment(at)}: ${pairs(changes)}`)));
+    planned.replaceChildren(
+      ...venue.planned_rules.map(({ type, at, ...changes }) =>
+        el("div", {}, `From ${moment(at)}: ${pairs(changes)}`)
+      ),
+    );
   });
   return panel("Rules", "", [], form.element);
 }
@@ -78,7 +98,14 @@ function noticesPanel(live) {
   const list = el("ul", {}, el("li", { class: "dim" }, `Since ${clock(Date.now())}.`));
   live.on("notices", (notices) => {
     for (const { type, at, ...rest } of notices) {
-      list.prepend(el("li", {}, el("span", { class: "dim" }, `${clock(at)} `), `${type}: ${pairs(rest) || "everybody"}`));
+      list.prepend(
+        el(
+          "li",
+          {},
+          el("span", { class: "dim" }, `${clock(at)} `),
+          `${type}: ${pairs(rest) || "everybody"}`,
+        ),
+      );
     }
     while (list.children.length > MAX_NOTICES) list.lastChild.remove();
   });
@@ -88,25 +115,52 @@ function noticesPanel(live) {
 function symbolsPanel(live) {
   let symbols = [];
   const outcome = outcomeLine();
-  const draw = () => table.show(symbols.filter(({ symbol }) => symbol.includes(filter.value.trim().toUpperCase())));
+  const draw = () =>
+    table.show(symbols.filter(({ symbol }) => symbol.includes(filter.value.trim().toUpperCase())));
   const refresh = async () => (({ symbols } = await get("symbols")), draw());
-  const filter = el("input", { type: "search", placeholder: "Filter", "aria-label": "Filter symbols", oninput: draw });
+  const filter = el("input", {
+    type: "search",
+    placeholder: "Filter",
+    "aria-label": "Filter symbols",
+    oninput: draw,
+  });
 
   function list() {
     const fields = [
       new Field("symbol", "Symbol", { wide: true }),
       new Field("previous_close", "Previous close", { read: amount, optional: true }),
-      new Field("board_lot", "Board lot", { read: whole(), optional: true, placeholder: "standard" }),
+      new Field("board_lot", "Board lot", {
+        read: whole(),
+        optional: true,
+        placeholder: "standard",
+      }),
     ];
     ask("List a symbol", fields, "List", (listing) => control("list", listing));
   }
   function halt({ symbol }) {
-    const state = new Field("state", "State", { choices: ["halted", "delayed", "frozen", "inhibited"], wide: true });
-    ask(`Stop matching in ${symbol}`, [state], "Halt", (chosen) => control("status", { symbol, ...chosen }));
+    const state = new Field("state", "State", {
+      choices: ["halted", "delayed", "frozen", "inhibited"],
+      wide: true,
+    });
+    ask(
+      `Stop matching in ${symbol}`,
+      [state],
+      "Halt",
+      (chosen) => control("status", { symbol, ...chosen }),
+    );
   }
-  const resume = ({ symbol }) => attempt(outcome, () => control("status", { symbol, state: "trading" }));
-  const delist = ({ symbol }) => confirm(`Delist ${symbol}`, "Every intent and order in it is cancelled.", "Delist", () => control("delist", { symbol }));
-  const actions = Object.entries({ "Halt…": halt, Resume: resume, "Delist…": delist }).map(([label, action]) => button(label, () => action(table.selected)));
+  const resume = ({ symbol }) =>
+    attempt(outcome, () => control("status", { symbol, state: "trading" }));
+  const delist = ({ symbol }) =>
+    confirm(
+      `Delist ${symbol}`,
+      "Every intent and order in it is cancelled.",
+      "Delist",
+      () => control("delist", { symbol }),
+    );
+  const actions = Object.entries({ "Halt…": halt, Resume: resume, "Delist…": delist }).map((
+    [label, action],
+  ) => button(label, () => action(table.selected)));
 
   const table = new Table(
     "Symbols",
@@ -118,11 +172,22 @@ function symbolsPanel(live) {
       ["#Last", 50, (row) => row.last_sale],
       ["#Lot", 40, (row) => shares(row.board_lot), () => "dim"],
     ],
-    { key: (row) => row.symbol, empty: "No symbol.", keys: { Enter: halt }, onSelect: (row) => actions.forEach((action) => (action.disabled = !row)) },
+    {
+      key: (row) => row.symbol,
+      empty: "No symbol.",
+      keys: { Enter: halt },
+      onSelect: (row) => actions.forEach((action) => (action.disabled = !row)),
+    },
   );
   poll(table.element, 3000, refresh);
   live.on("notices", () => refresh().catch(() => {}));
-  return panel("Symbols", "", [outcome, spacer(), filter], table.element, el("footer", {}, button("List…", list), spacer(), actions));
+  return panel(
+    "Symbols",
+    "",
+    [outcome, spacer(), filter],
+    table.element,
+    el("footer", {}, button("List…", list), spacer(), actions),
+  );
 }
 
 function subscribersPanel(live) {
@@ -130,15 +195,32 @@ function subscribersPanel(live) {
   async function refresh() {
     const { subscribers, venue_killed } = await get("settings");
     const everybody = { name: "Everybody", party: {}, killed_by_operator: venue_killed };
-    const firms = subscribers.map((firm) => ({ ...firm, name: firm.id, party: { subscriber: firm.id } }));
+    const firms = subscribers.map((firm) => ({
+      ...firm,
+      name: firm.id,
+      party: { subscriber: firm.id },
+    }));
     const opened = table.selected?.party.subscriber;
-    const users = opened ? (await get("settings", { subscriber: opened })).subscribers.find(({ id }) => id === opened).users : [];
-    const usersOf = ({ id }) => (id === opened ? users : []).map((user) => ({ ...user, name: `  ${id}.${user.id}`, party: { subscriber: id, user: user.id } }));
+    const users = opened
+      ? (await get("settings", { subscriber: opened })).subscribers.find(({ id }) => id === opened)
+        .users
+      : [];
+    const usersOf = ({ id }) =>
+      (id === opened ? users : []).map((user) => ({
+        ...user,
+        name: `  ${id}.${user.id}`,
+        party: { subscriber: id, user: user.id },
+      }));
     table.show([everybody, ...firms.flatMap((firm) => [firm, ...usersOf(firm)])]);
   }
   function toggle({ name, party, killed_by_operator }) {
     if (killed_by_operator) return attempt(outcome, () => control("release", party));
-    confirm(`Kill switch for ${name.trim()}`, "Every intent and order is cancelled, and nothing more is taken until you release it.", "Kill", () => control("kill", party));
+    confirm(
+      `Kill switch for ${name.trim()}`,
+      "Every intent and order is cancelled, and nothing more is taken until you release it.",
+      "Kill",
+      () => control("kill", party),
+    );
   }
   const killer = button("", () => toggle(table.selected));
   const table = new Table(
@@ -146,7 +228,12 @@ function subscribersPanel(live) {
     [
       ["Who", "120+", (row) => row.name],
       ["#Broker", 50, (row) => row.broker],
-      ["Entry", 60, (row) => (row.killed_by_operator ? "killed" : "open"), (row) => (row.killed_by_operator ? "bad" : "good")],
+      [
+        "Entry",
+        60,
+        (row) => (row.killed_by_operator ? "killed" : "open"),
+        (row) => (row.killed_by_operator ? "bad" : "good"),
+      ],
     ],
     {
       key: (row) => JSON.stringify(row.party),

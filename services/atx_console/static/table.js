@@ -21,7 +21,7 @@ export class Table {
     [this.#columns, this.#key, this.#onSelect] = [columns.filter(Boolean), key, onSelect];
     this.#empty = el("p", { class: "empty" }, empty);
     const titles = this.#columns.map(([title]) =>
-      el("span", { role: "columnheader", class: alignment(title) }, title.replace("#", "")),
+      el("span", { role: "columnheader", class: alignment(title) }, title.replace("#", ""))
     );
     this.element = el(
       "div",
@@ -38,7 +38,9 @@ export class Table {
       this.#body,
       this.#empty,
     );
-    const widths = this.#columns.map(([, width]) => `minmax(${parseInt(width)}px, ${stretch(width)}fr)`);
+    const widths = this.#columns.map(([, width]) =>
+      `minmax(${parseInt(width)}px, ${stretch(width)}fr)`
+    );
     this.element.style.setProperty("--columns", widths.join(" "));
     new ResizeObserver(() => this.draw()).observe(this.element);
   }
@@ -94,11 +96,21 @@ export class Table {
   #press(event, keys) {
     if (!this.#key || !this.rows.length || event.ctrlKey || event.metaKey || event.altKey) return;
     const page = Math.floor(this.element.clientHeight / ROW_PX) - 1;
-    const steps = { ArrowDown: 1, ArrowUp: -1, PageDown: page, PageUp: -page, End: 1e9, Home: -1e9 };
+    const steps = {
+      ArrowDown: 1,
+      ArrowUp: -1,
+      PageDown: page,
+      PageUp: -page,
+      End: 1e9,
+      Home: -1e9,
+    };
     if (event.key in steps) {
       const wanted = this.rows.indexOf(this.selected) + steps[event.key];
       const index = Math.min(Math.max(wanted, 0), this.rows.length - 1);
-      const lowest = Math.max(this.element.scrollTop, (index + 2) * ROW_PX - this.element.clientHeight);
+      const lowest = Math.max(
+        this.element.scrollTop,
+        (index + 2) * ROW_PX - this.element.clientHeight,
+      );
       this.element.scrollTop = Math.min(lowest, index * ROW_PX);
       this.select(this.#key(this.rows[index]));
     } else if (event.key in keys && this.selected && !event.repeat) {

@@ -1,10 +1,10 @@
 // The ticket: enters an intent or an order, once, at the price that its button shows.
 
-import { Problem, get, send } from "./api.js";
+import { get, Problem, send } from "./api.js";
 import { el, panel, poll } from "./dom.js";
 import { estimate } from "./estimate.js";
 import { pairs, shares, sideClass, words } from "./format.js";
-import { Field, Form, amount, say, tickPrice, whole } from "./forms.js";
+import { amount, Field, Form, say, tickPrice, whole } from "./forms.js";
 
 export const ACCOUNTS = ["CL", "NC", "IN", "ST", "OF", "OT", "MP", "BU"];
 export const DURATIONS = ["day", "gtc", "gtd", "ioc"];
@@ -12,17 +12,25 @@ export const DURATIONS = ["day", "gtc", "gtd", "ioc"];
 const DOUBLE_CLICK_MS = 1000;
 const IN_DOUBT = "no answer came. Send it again unchanged: it cannot be entered twice";
 
-export const newId = (prefix = "w") => prefix + crypto.getRandomValues(new BigUint64Array(1))[0].toString(36).slice(-7);
+export const newId = (prefix = "w") =>
+  prefix + crypto.getRandomValues(new BigUint64Array(1))[0].toString(36).slice(-7);
 
-const summary = ({ side, quantity, symbol = "", limit = "…" }) => `${words(side)} ${shares(quantity)} ${symbol} at ${limit}`;
+const summary = ({ side, quantity, symbol = "", limit = "…" }) =>
+  `${words(side)} ${shares(quantity)} ${symbol} at ${limit}`;
 
 export function ticketPanel(session, live, market) {
   // A market order is asked for by name, so that an empty field never makes one.
-  const readLimit = (text) => (fields.kind.value === "order" && /^m(arket|kt)?$/i.test(text) ? "market" : tickPrice(text));
+  const readLimit = (
+    text,
+  ) => (fields.kind.value === "order" && /^m(arket|kt)?$/i.test(text) ? "market" : tickPrice(text));
   const usual = [
     new Field("kind", "Type", { choices: ["intent", "order"] }),
     new Field("side", "Side", { choices: ["buy", "sell", "short", "short_exempt"] }),
-    new Field("symbol", "Symbol", { list: "symbols", value: market.chosen(), read: (text) => text.toUpperCase() }),
+    new Field("symbol", "Symbol", {
+      list: "symbols",
+      value: market.chosen(),
+      read: (text) => text.toUpperCase(),
+    }),
     new Field("quantity", "Quantity", { read: whole(), value: "5,000" }),
     new Field("limit", "Limit", { read: readLimit }),
     new Field("account", "Account", { choices: ACCOUNTS }),
@@ -35,14 +43,26 @@ export function ticketPanel(session, live, market) {
   const rare = [
     new Field("id", "Id", { optional: true, placeholder: "a new one" }),
     new Field("min_fill", "Minimum fill", { read: whole(0), optional: true }),
-    new Field("settlement", "Settlement", { choices: ["regular", "cash", "next_day", "future", "non_net"] }),
+    new Field("settlement", "Settlement", {
+      choices: ["regular", "cash", "next_day", "future", "non_net"],
+    }),
     new Field("jitney", "Jitney broker", { read: whole(), optional: true }),
     new Field("stp_key", "Self-trade key", { optional: true }),
-    new Field("stp_mode", "Self-trade mode", { choices: ["skip", "cancel_newest", "cancel_oldest"] }),
+    new Field("stp_mode", "Self-trade mode", {
+      choices: ["skip", "cancel_newest", "cancel_oldest"],
+    }),
   ];
   const fields = Object.fromEntries([...usual, ...rare].map((field) => [field.name, field]));
-  const [inUse, guide] = [el("span", { class: "warn" }), el("div", { class: "estimate wide live" })];
-  const more = el("details", { class: "wide" }, el("summary", {}, "More terms ", inUse), el("div", {}, rare.map((f) => f.element)));
+  const [inUse, guide] = [
+    el("span", { class: "warn" }),
+    el("div", { class: "estimate wide live" }),
+  ];
+  const more = el(
+    "details",
+    { class: "wide" },
+    el("summary", {}, "More terms ", inUse),
+    el("div", {}, rare.map((f) => f.element)),
+  );
   const form = new Form([...usual, more, guide], "", submit, { fields: Object.values(fields) });
   const stored = `in doubt ${session.account}`; // it outlives a reload, and a new sign-in
   let [venue, settings, lastSent, limitIsFor, wantsLimit] = [null, null, null, null, true];
@@ -50,14 +70,22 @@ export function ticketPanel(session, live, market) {
   async function submit(values) {
     const { kind, limit, ...terms } = values;
     const [asked, inDoubt] = [JSON.stringify(values), JSON.parse(sessionStorage.getItem(stored))];
-    if (limitIsFor !== subject()) throw new Problem({ text: "check it: it was for another symbol", field: "limit" });
-    if (lastSent?.asked === asked && Date.now() - lastSent.at < DOUBLE_CLICK_MS) return lastSent.said;
+    if (limitIsFor !== subject()) {
+      throw new Problem({ text: "check it: it was for another symbol", field: "limit" });
+    }
+    if (lastSent?.asked === asked && Date.now() - lastSent.at < DOUBLE_CLICK_MS) {
+      return lastSent.said;
+    }
     const isRetry = inDoubt?.asked === asked;
     const id = isRetry ? inDoubt.id : (terms.id ?? newId());
     let said = `Sent: ${kind} to ${summary(values)}, as ${id}.`;
     sessionStorage.setItem(stored, JSON.stringify({ asked, id }));
     try {
-      const { report } = await send("POST", `${kind}s`, { ...terms, id, limit: limit === "market" ? undefined : limit });
+      const { report } = await send("POST", `${kind}s`, {
+        ...terms,
+        id,
+        limit: limit === "market" ? undefined : limit,
+      });
       said += report ? "" : " It is stored, but not decided yet.";
     } catch (error) {
       if (error.reason === "no_answer") throw new Problem({ text: IN_DOUBT });
@@ -66,7 +94,11 @@ export function ticketPanel(session, live, market) {
       said = `The first try got through, as ${id}.`;
     }
     sessionStorage.removeItem(stored);
-    [fields.id.input.value, fields.jitney.input.value, fields.settlement.input.value] = ["", "", "regular"];
+    [fields.id.input.value, fields.jitney.input.value, fields.settlement.input.value] = [
+      "",
+      "",
+      "regular",
+    ];
     lastSent = { asked: JSON.stringify(form.values), at: Date.now(), said };
     update();
     return said;
@@ -76,8 +108,11 @@ export function ticketPanel(session, live, market) {
 
   /** A limit belongs to a symbol and a side. A new one starts at the far side, and then stays put. */
   function settleLimit() {
-    if (limitIsFor !== subject()) [limitIsFor, wantsLimit, fields.limit.input.value] = [subject(), true, ""];
-    const farSide = market.quotes.get(fields.symbol.value)?.[fields.side.value === "buy" ? "offer" : "bid"];
+    if (limitIsFor !== subject()) {
+      [limitIsFor, wantsLimit, fields.limit.input.value] = [subject(), true, ""];
+    }
+    const farSide = market.quotes.get(fields.symbol.value)
+      ?.[fields.side.value === "buy" ? "offer" : "bid"];
     if (wantsLimit && farSide) {
       [wantsLimit, fields.limit.input.value] = [false, farSide];
       fields.limit.complain("");
@@ -88,7 +123,9 @@ export function ticketPanel(session, live, market) {
 
   function update() {
     const isIntent = fields.kind.value === "intent";
-    for (const name of ["min_spread", "min_volume", "min_fill"]) fields[name].element.hidden = !isIntent;
+    for (const name of ["min_spread", "min_volume", "min_fill"]) {
+      fields[name].element.hidden = !isIntent;
+    }
     for (const name of ["settlement", "jitney"]) fields[name].element.hidden = isIntent;
     fields.expires.element.hidden = fields.duration.value !== "gtd";
     fields.stp_mode.element.hidden = !fields.stp_key.value;
@@ -142,7 +179,9 @@ export function ticketPanel(session, live, market) {
 
   if (sessionStorage.getItem(stored)) {
     const values = JSON.parse(JSON.parse(sessionStorage.getItem(stored)).asked);
-    for (const [name, value] of Object.entries(values)) fields[name].input[fields[name].isCheck ? "checked" : "value"] = value;
+    for (const [name, value] of Object.entries(values)) {
+      fields[name].input[fields[name].isCheck ? "checked" : "value"] = value;
+    }
     [limitIsFor, wantsLimit] = [subject(), false];
     say(form.outcome, `For this ticket, ${IN_DOUBT}.`, "warn");
   }
