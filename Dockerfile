@@ -1,4 +1,4 @@
-# One image for every service: `atx` and what it needs, without a build tool or pip.
+# One image for every service: `atx` and what it needs, and no build tool.
 ARG PYTHON_IMAGE=python:3.11-slim-bookworm
 
 FROM ${PYTHON_IMAGE} AS build
@@ -6,8 +6,9 @@ WORKDIR /source
 COPY pyproject.toml constraints.txt README.md LICENSE ./
 COPY shared shared
 COPY services services
-RUN python -m venv --without-pip /opt/atx \
-    && python -m pip --python /opt/atx/bin/python install --no-cache-dir -c constraints.txt . \
+RUN python3 -m venv /opt/atx \
+    && /opt/atx/bin/pip install --no-cache-dir -c constraints.txt . \
+    && /opt/atx/bin/pip uninstall --yes pip setuptools \
     && chmod -R a+rX /opt/atx
 
 FROM ${PYTHON_IMAGE}

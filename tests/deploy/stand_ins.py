@@ -22,7 +22,6 @@ DEBIAN = "atx-stand-in-debian:bookworm"
 LAYERS = {
     "PYTHON_IMAGE": """
 COPY wheels /wheels
-RUN ln -s python3 /usr/bin/python
 ENV PIP_NO_INDEX=1 PIP_FIND_LINKS=/wheels
 """,
     "NATS_IMAGE": """
@@ -77,7 +76,7 @@ def _bootstrap():
         run("apt-get", "install", "--yes", "--no-install-recommends", "debootstrap")
     with TemporaryDirectory() as root:
         Path(root).chmod(0o755)
-        packages = "--include=python3,python3-pip,python3-venv,busybox"
+        packages = "--include=python3,python3-venv,busybox"
         run("debootstrap", "--variant=minbase", packages, "bookworm", root)
         shutil.rmtree(Path(root, "var/cache/apt"))
         with subprocess.Popen(["tar", "-C", root, "-c", "."], stdout=subprocess.PIPE) as tar:
