@@ -133,6 +133,9 @@ async def test_played_live_it_fills_as_it_does_offline_and_reports_the_same(fold
 async def test_played_live_it_keeps_the_pace_and_names_what_is_refused(tmp_path):
     order = {"type": "order", "symbol": "RY", "side": "buy", "quantity": 1, "account": "CL"}
     start = parse_time("2024-03-14T09:30:00-04:00")
+    session = encode_line(
+        start - 3600 * SECOND, "atx.control", {"type": "session", "state": "regular"}
+    )
     lines = [
         encode_line(start - 3600 * SECOND, "atx.intake.BETA.bob", order | {"id": "early"}),
         encode_line(start, "atx.intake.BETA.bob", [order | {"id": "first"}, order]),
@@ -148,6 +151,14 @@ async def test_played_live_it_keeps_the_pace_and_names_what_is_refused(tmp_path)
         async with Client(venue.url("BETA.bob")) as bob:
             early, _, later = await take(bob.reports(after={}), 3, lambda r: r.type == "accepted")
 
+        (tmp_path / "day.jsonl").write_bytes(session + lines[2])
+        again, renamed = (
+            venue.run("replay", tmp_path / "day.jsonl", "--live", *flags).stderr
+            for flags in ((), ("--id-prefix=2-",))
+        )
+
+    assert "rejected as duplicate_id: 1" in again
+    assert renamed.startswith("Played 2 lines") and "rejected" not in renamed
     assert later.at - early.at >= timedelta(seconds=0.9)
     assert "day.jsonl:2: invalid_field: `id` is required" in played.stderr
     assert "day.jsonl:4: this venue has no account 'BETA.nobody'" in played.stderr

@@ -23,6 +23,7 @@ QUOTE = {
     },
 }
 REQUESTS = "time,subscriber,user,type,id,symbol,side,quantity,limit,min_spread,target\n"
+SALES = "time;symbol;market;price;size\n" + "2024-03-14 10:00;NA;X;{};1\n" * 3
 
 
 def at(*times):
@@ -73,7 +74,13 @@ def test_a_file_reads_the_same_however_it_was_saved(imported, form):
         *("14.03.2024 09:30", "14-Mar-2024 09:30:00", "14-MAR-24 09:30", "20240314 093000"),
         *("March 14, 2024 9:30 a.m.", "Thu, 14 Mar 2024 13:30:00 GMT", "14 mars 2024 à 9 h 30"),
         *("20240314-09:30:00.000", "2024-03-14 09:30:00 EDT", "2024-03-14 09:30:00.000000999"),
-        *("1710423000", "1710423000000", "1710423000000000000", "45365.3958333333"),
+        *(
+            "Mar. 14 2024 9:30",
+            "1710423000",
+            "1710423000000",
+            "1710423000000000000",
+            "45365.3958333333",
+        ),
     ],
 )
 def test_each_common_spelling_of_a_time(imported, spelling):
@@ -105,6 +112,13 @@ def test_another_row_or_a_flag_settles_what_one_cell_leaves_open(imported):
             at("01/02/2024 10:00"),
             ":2: `time` has '01/02/2024', which could be 2024-02-01 or 2024-01-02",
         ),
+        (
+            at("24-03-14 10:00"),
+            "could be 2014-03-24 or 2024-03-14; give --dates dmy or --dates ymd",
+        ),
+        (at("13/02/2024 10:00", "02/14/2024 10:00", "02/03/2024 10:00"), ":4: `time` has"),
+        (CLEAN.replace("1500", "1.500"), ":2: `bid_size` must be a whole number"),
+        (SALES.format("50,10", "50.105", "50.11"), ":3: `price` is '50.105', which could be"),
         (at("10:00"), ":2: `time` is '10:00', with no date; give --set date="),
         (at("2024-03-14"), ":2: `time` must be a time such as"),
         (at("2024-03-14 25:00"), ":2: `time` is no time of day"),
@@ -171,6 +185,22 @@ def test_every_row_is_in_the_scenario_or_in_the_summary(imported):
         *("cancelled, left out: 1", "above the header: 1", "empty rows: 1", "not used: TR_RF"),
     ):
         assert told in result.said
+
+
+def test_a_row_with_no_sequence_keeps_its_place(imported):
+    rows = "".join(f"2024-03-14 10:00,NA,X,{bid},1,9,1,{n}\n" for bid, n in ((1, 7), (2, "")))
+    lines = imported(HEADER.replace("\n", ",sequence\n") + rows).lines
+    assert [line["body"]["bids"][0]["price"] for line in lines] == ["1.00", "2.00"]
+
+
+def test_an_expiry_is_a_date_or_a_time(imported):
+    row = "2024-03-14 10:00,A,a,order,,NA,buy,5,,gtd,{}\n"
+    rows = map(row.format, ("15/03/2024", "2024-03-15 00:00:00", "2024-03-15 10:00"))
+    lines = imported(
+        REQUESTS.replace("min_spread,target", "duration,expires") + "".join(rows)
+    ).lines
+    expiries = [line["body"]["expires"] for line in lines]
+    assert expiries == ["2024-03-15", "2024-03-15", "2024-03-15T14:00:00Z"]
 
 
 def test_a_size_without_its_price_is_no_quote_and_is_told_of(imported):

@@ -58,7 +58,7 @@ MORNING = [
 
 @pytest.fixture
 def replayed(tmp_path):
-    def run(name, lines=MORNING, audit=True, **options):
+    def run(name, lines=MORNING, audit=True, book="external", **options):
         scenario = (
             {
                 "at": f"2024-03-14T14:{s // 60:02.0f}:{s % 60:06.3f}Z",
@@ -68,7 +68,7 @@ def replayed(tmp_path):
             for s, (subject, body) in lines
         )
         (tmp_path / "in.jsonl").write_text("\n".join(map(json.dumps, scenario)))
-        (tmp_path / "venue.toml").write_text(venue_text())
+        (tmp_path / "venue.toml").write_text(venue_text(book=book))
         out = tmp_path / f"{name}.jsonl"
         replay(
             tmp_path / "in.jsonl", venue=tmp_path / "venue.toml", audit=audit, out=out, **options
@@ -189,6 +189,12 @@ def test_an_intent_that_is_cancelled_with_a_match_pending_ends_as_cancelled(repl
     assert (run["intents"]["shares_filled"], run["intent_endings"]["cancelled"]) == (1000, 1)
 
 
+def test_a_fill_counts_though_the_book_has_cancelled_the_rest_before_it(replayed, measured):
+    lines = [*MORNING[:2], MORNING[3], (3, order("BETA.bob", "o", "sell", 1300, duration="ioc"))]
+    [run] = measured(replayed("book", lines, book="builtin", validation_delay=Decimal(5)))
+    assert (run["orders"]["shares_filled"], run["fills_left_out"]) == (1000, 0)
+
+
 def test_runs_are_compared_on_a_delay_and_a_threshold(replayed, measured, tmp_path):
     moved = [
         *MORNING[:2],
@@ -252,4 +258,6 @@ def test_a_scenario_is_not_taken_for_a_run(replayed, tmp_path):
     replayed("base")
     refused = atx("report", "in.jsonl", cwd=tmp_path)
     assert "in.jsonl:1: this is no line of `atx replay`: it is a scenario" in refused.stderr
+    assert "letter case" in atx("report", "base.jsonl", "--subscriber=beta", cwd=tmp_path).stderr
+    assert "Is a directory" in atx("report", "base.jsonl", "--out=.", cwd=tmp_path).stderr
     assert not list(tmp_path.glob("*report*"))

@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator
 from datetime import time
 from decimal import Decimal
+from functools import partial
 from itertools import chain, islice
 from math import inf
 from pathlib import Path
@@ -19,7 +20,7 @@ from atx.messages import OffMarketTrade, Refusal
 from atx.runtime.process import calm_the_collector
 from atx.scenario import Line, read_scenario
 from atx.textfile import check_distinct, writing
-from atx.times import DAY, MILLISECOND, date_of, time_on
+from atx.times import DAY, MILLISECOND
 from atx.venue import Rules, load_venue
 from atx_cli.hosting.folder import DataFolder
 from atx_cli.progress import Bars, say
@@ -44,6 +45,7 @@ def replay(
     data: Path | None = None,
     speed: float = 1,
     start: str | None = None,
+    id_prefix: str = "",
 ) -> None:
     """Run a scenario through the services' logic, and print what the venue would publish.
 
@@ -71,14 +73,16 @@ def replay(
         With --live: how many times as fast as it was recorded; inf is as fast as it goes.
     start
         With --live: a Toronto time on its first day, such as 09:30. Earlier lines go at once.
+    id_prefix
+        With --live: put this before each id, so that a day can be played again before the close.
     """
     if live:
         if data is None or validation_delay or audit or keys_from or rule or out:
-            raise AtxError("--live takes --data DIR, --speed and --start; the venue has the rest")
-        asyncio.run(_play(scenario, DataFolder(data), speed, start))
+            raise AtxError("--live needs --data DIR, and takes the rules from that venue")
+        asyncio.run(_play(scenario, DataFolder(data), speed, start, id_prefix))
         return
-    if venue is None or data or speed != 1 or start:
-        raise AtxError("give --venue FILE; --data, --speed and --start go with --live")
+    if venue is None or data or speed != 1 or start or id_prefix:
+        raise AtxError("give --venue FILE; --data, --speed, --start and --id-prefix need --live")
     if not validation_delay.is_finite() or not 0 <= validation_delay * MILLISECOND <= DAY:
         raise AtxError("--validation-delay must be from 0 to 86,400,000 milliseconds")
     check_distinct(scenario, venue, out)
@@ -114,26 +118,29 @@ def _run(scenario: Path, lines: Iterator[Line], running: InProcessVenue | Record
     running.finish()
 
 
-async def _play(scenario: Path, folder: DataFolder, speed: float, start: str | None) -> None:
+async def _play(
+    scenario: Path, folder: DataFolder, speed: float, start: str | None, id_prefix: str
+) -> None:
     if not speed > 0:
         raise AtxError("--speed must be above 0")
     try:
-        clock = None if start is None else time.fromisoformat(start.zfill(5))
+        clock = None if start is None else time.fromisoformat("0" * (start.find(":") == 1) + start)
     except ValueError:
         raise AtxError(f"--start must be a time such as 09:30, not {quoted(start)}") from None
     with Bars() as bars:
-        async with Player(folder.url, lambda *refusal: _tell(scenario, *refusal)) as player:
+        async with Player(folder.url, partial(_tell, scenario), id_prefix) as player:
             try:
-                lines = read_scenario(scenario, bars.open)
-                await player.play(
-                    lines, speed, lambda at: time_on(date_of(at), clock) if clock else at
-                )
+                await player.play(read_scenario(scenario, bars.open), speed, clock)
             except AtxError as error:
                 if player.line is None or str(error).startswith(str(scenario)):
                     raise
                 raise FileError(f"{scenario}:{player.line.number}: {error}") from None
+            rejections = await player.rejections()
     late = "" if speed == inf else f", the latest {player.worst_delay_s:.3f} s after its time"
     say(f"Played {player.played:,} lines{late}.")
+    for reason, count in rejections.most_common():
+        again = "; to play it again, give --id-prefix" if reason == "duplicate_id" else ""
+        say(f"  rejected as {reason}: {count:,}{again}")
 
 
 def _printer(write: Callable[[bytes], object], keys_from: Path | None) -> Publish:

@@ -70,12 +70,12 @@ def report(
         raise AtxError(f"name 1 to {MAX_RUNS} runs: files from `atx replay`, or days of --data DIR")
     if label and len(label) != len(sources):
         raise AtxError(f"give --label once for each run, which is {len(sources)} times")
-    json = json or out.with_suffix(".json")
+    json = json or out.parent / f"{out.stem}.json"
     check_distinct(*dict.fromkeys(runs), out, json)
     stems = [s.name.partition(".json")[0] if isinstance(s, Path) else str(s) for s in sources]
     names = label or (stems if len(set(stems)) == len(stems) else list(map(str, sources)))
 
-    figures = []
+    figures, reports = [], 0
     with writing(out) as page_file, writing(json) as json_file, Bars() as bars:
         for source, name in zip(sources, names, strict=True):
             run = Run(name.encode(errors="replace").decode(), subscriber)
@@ -87,6 +87,11 @@ def report(
                 whose = f" for the subscriber {quoted(subscriber)}" if subscriber else ""
                 say(f"{source} has no report{whose}, so there is nothing to measure in it.")
             figures.append(run.figures())
+            reports += run.reports
+        if subscriber is not None and not reports:
+            raise AtxError(
+                f"no run has a subscriber {quoted(subscriber)}; is its letter case right?"
+            )
         page_file.write(page(figures).encode())
         document = msgspec.json.encode({"version": FORMAT_VERSION, "runs": figures})
         json_file.write(msgspec.json.format(document) + b"\n")

@@ -62,7 +62,8 @@ def import_(
     exchange
         The market that validates matches; by default XTSE, N for TAQ, or else the busiest.
     dates
-        Whether 01/02/2024 has its day or its month first, where no other row shows it.
+        Whether 01/02/2024 has its day or its month first, or 24-03-14 its year, where no
+        other row shows it.
     decimal
         Whether 1,234 has a decimal comma, where no other row shows it.
     always_open
@@ -74,7 +75,7 @@ def import_(
         raise AtxError("name the CSV files to import")
     if lot_multiplier is not None and not 1 <= lot_multiplier <= 1_000_000:
         raise AtxError("--lot-multiplier must be from 1 to 1,000,000")
-    venue = venue or out.with_name("venue.toml")
+    venue = venue or out.parent / "venue.toml"
     check_distinct(*files, out, venue)
     check_is_replaceable(venue)
     calm_the_collector()

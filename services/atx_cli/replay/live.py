@@ -1,9 +1,10 @@
 """Plays a scenario into a running venue, each line as the account that its subject names."""
 
 import asyncio
-from collections import deque
+from collections import Counter, deque
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import AsyncExitStack, suppress
+from datetime import time
 from typing import cast
 
 import msgspec
@@ -15,7 +16,7 @@ from atx.client.streams import split
 from atx.errors import AtxError, quoted
 from atx.messages import Receipt, Refusal
 from atx.scenario import Line
-from atx.times import SECOND
+from atx.times import NEVER, SECOND, date_of, time_on
 
 MAX_IN_FLIGHT = 1_000
 PATIENCE_S = 30
@@ -25,24 +26,28 @@ class Player(AsyncExitStack):
     """Markets' lines may pass each other. Any other waits for those before it, and they for it."""
 
     def __init__(
-        self, url_of: Callable[[str], str], refused: Callable[[Line, Refusal], None]
+        self,
+        url_of: Callable[[str], str],
+        refused: Callable[[Line, Refusal], None],
+        id_prefix: str = "",
     ) -> None:
         super().__init__()
+        self._id_prefix = id_prefix
+        self._reports_before: dict[Client, dict[int, int]] = {}
         self._url_of, self._refused = url_of, refused
         self._senders: dict[str, Participant] = {}
         self._in_flight: deque[tuple[Line, asyncio.Future[Receipt]]] = deque()
         self.line: Line | None = None
         self.played, self.worst_delay_s = 0, 0.0
 
-    async def play(
-        self, lines: Iterable[Line], speed: float, start_of: Callable[[int], int]
-    ) -> None:
-        """Those before `start_of` the first line's time go at once, to set the scene."""
-        loop, start, began = asyncio.get_running_loop(), None, None
+    async def play(self, lines: Iterable[Line], speed: float, clock: time | None) -> None:
+        """Those before that time of day go at once; without one, the first control messages."""
+        loop, start, began = asyncio.get_running_loop(), NEVER, None
         try:
             for self.line in lines:
                 line = self.line
-                start = start or start_of(line.at)
+                if start == NEVER and (clock or line.subject != subjects.CONTROL):
+                    start = time_on(date_of(line.at), clock) if clock else line.at
                 sender = await self._sender(line.subject)
                 if self._in_flight and not _may_pass(self._in_flight[-1][0], line):
                     await self._settle()
@@ -50,7 +55,7 @@ class Player(AsyncExitStack):
                     began = began or loop.time()
                     await self._wait(began + (line.at - start) / SECOND / speed)
                 for part in _objects(line.body):
-                    self._in_flight.append((line, sender.submit(cast(Mapping[str, object], part))))
+                    self._in_flight.append((line, sender.submit(self._renamed(part))))
                 self.played += 1
                 if len(self._in_flight) >= MAX_IN_FLIGHT:
                     await self._settle()
@@ -62,6 +67,26 @@ class Player(AsyncExitStack):
             for _, receipt in self._in_flight:
                 if not receipt.cancel():
                     receipt.exception()
+
+    async def rejections(self) -> Counter[str]:
+        """By reason, those reported to the scenario's users since it began."""
+        reasons: Counter[str] = Counter()
+        for client, before in self._reports_before.items():
+            for shard in range((await client.venue()).shards):
+                query = {"type": "reports", "shard": shard, "after": before.get(shard, 0)}
+                async for report in client.query_all(query):
+                    reasons.update([report["reason"]] if report["type"] == "rejected" else [])
+        return reasons
+
+    def _renamed(self, part: Raw) -> Mapping[str, object]:
+        """All else is sent as it is written, even what the venue will refuse."""
+        with suppress(msgspec.DecodeError):
+            if self._id_prefix:
+                fields = msgspec.json.decode(part, type=dict[str, Raw])
+                named = (name for name in ("id", "target") if name in fields)
+                ids = {name: msgspec.json.decode(fields[name], type=str) for name in named}
+                return fields | {name: self._id_prefix + id for name, id in ids.items()}
+        return cast(Mapping[str, object], part)
 
     async def _wait(self, due: float) -> None:
         loop = asyncio.get_running_loop()
@@ -88,6 +113,11 @@ class Player(AsyncExitStack):
             self._senders[subject] = await self.enter_async_context(sender)
             if isinstance(sender, Client):
                 sender.reports().close()
+                self._reports_before[sender] = {
+                    position["shard"]: position["last"]
+                    async for position in sender.query_all({"type": "positions", "feed": "reports"})
+                    if position["subject"] == subjects.REPORTS + account
+                }
         return self._senders[subject]
 
 

@@ -18,6 +18,7 @@ from atx_study.importing.venue_file import Seen
 Message = tuple[str, dict[str, Any]]
 
 _ID = re.compile("[ -~]{1,64}")
+_MIDNIGHT = re.compile(r"[ T]0?0:00(:00([.,]0+)?)?$")  # a spreadsheet adds it to a date
 _TYPE = one_of({"intent": "", "order": "ordre", "replace": "", "cancel": ""})
 _SIDE = one_of(
     {
@@ -153,7 +154,9 @@ class Messages:
 
     def _expiry(self, text: str) -> object:
         moments = self.row.moments
-        return to_datetime(moments.read(text) // 1000) if ":" in text else moments.day(text)
+        if ":" in text and not _MIDNIGHT.search(text):
+            return to_datetime(moments.read(text) // 1000)
+        return moments.day(text)  # which lasts until its close
 
 
 def _id(text: str) -> str:

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable
 from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
 from decimal import Decimal
 from functools import cached_property, lru_cache
+from typing import get_args
 
 from atx.errors import quoted
 from atx.times import TORONTO, from_datetime
@@ -19,7 +20,7 @@ _MONTHS = (
     *("july juillet", "august aout", "september septembre", "october octobre"),
     *("november novembre", "december decembre"),
 )
-_WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun|lun|mar[d.]|mer|jeu|ven|sam|dim)\S*\s+", re.I)
+_WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun|lun|mard|mer|jeu|ven|sam|dim)\S*\s+", re.I)
 _ZONES: dict[str, tzinfo] = {
     **dict.fromkeys(("Z", "UTC", "GMT"), UTC),
     **dict.fromkeys(("EST", "HNE"), timezone(timedelta(hours=-5))),
@@ -60,19 +61,19 @@ class Moments:
     def day(self, text: str) -> date:
         stamp = _STAMP.fullmatch(_FRACTION.sub("", text))  # a spreadsheet may add its midnight
         readings = _readings(stamp["date"] or "" if stamp else text)
-        order = self._options.dates
-        if order and readings.keys() & {"dmy", "mdy"}:
+        if (order := self._options.dates) and "plain" not in readings:
             readings = {order: readings[order]} if order in readings else {}
         if not readings:
             raise ValueError(f'must have a date such as "2018-01-02", not {quoted(text)}')
-        if len(set(readings.values())) == 1:
-            return next(iter(readings.values()))
-        if self._order_in_file is None:
+        days = set(readings.values())
+        if len(days) > 1:
+            days = {day for order, day in readings.items() if order in self._orders_in_file}
+        if len(days) != 1:
             raise ValueError(
-                f"has {quoted(text)}, which could be {readings['dmy']} or {readings['mdy']}; "
-                "give --dates dmy or --dates mdy"
+                f"has {quoted(text)}, which could be {' or '.join(map(str, readings.values()))}; "
+                f"give --dates {' or --dates '.join(readings)}"
             )
-        return readings[self._order_in_file]
+        return days.pop()
 
     def _read_whole_second(self, text: str, day: str) -> int:
         if stamp := _STAMP.fullmatch(_COMPACT.sub(r"\1 \2:\3:\4", text)):
@@ -110,15 +111,15 @@ class Moments:
         return from_datetime(first) * 1000
 
     @cached_property
-    def _order_in_file(self) -> DateOrder | None:
-        last = None
+    def _orders_in_file(self) -> set[str]:
+        """Those that make sense of every date in it."""
+        orders: set[str] = set(get_args(DateOrder))
         for cell in self._cells():
             stamp = _STAMP.fullmatch(_FRACTION.sub("", cell))
-            if (text := stamp["date"] or "" if stamp else cell) != last:
-                last, orders = text, _readings(text).keys()
-                if orders in ({"dmy"}, {"mdy"}):
-                    return "dmy" if "dmy" in orders else "mdy"
-        return None
+            readings = _readings(stamp["date"] or "" if stamp else cell)
+            if readings and "plain" not in readings:
+                orders.intersection_update(readings)
+        return orders
 
 
 def _clock(stamp: re.Match[str]) -> time:
@@ -147,11 +148,12 @@ def _readings(text: str) -> dict[str, date]:
         return {}
     first, second, third = parts
     if first.isdecimal() and len(first) == 4:
-        orders = {"ymd": (first, second, third)}
+        orders = {"plain": (first, second, third)}
     elif not (first + second).isdecimal():
-        orders = {"named": (third, second, first) if first.isdecimal() else (third, first, second)}
+        orders = {"plain": (third, second, first) if first.isdecimal() else (third, first, second)}
     else:
         orders = {"dmy": (third, second, first), "mdy": (third, first, second)}
+        orders |= {"ymd": (first, second, third)} if len(first) == 2 else {}
     return {order: found for order, ymd in orders.items() if (found := _date(*ymd))}
 
 

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterable
 from decimal import Decimal
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 from atx.errors import quoted
 from atx_study.importing.options import DecimalMark
@@ -36,10 +36,13 @@ class Numbers:
         return rounded if abs(rounded - value) <= value * _FLOAT_NOISE else value
 
     def whole(self, text: str) -> int:
-        readings = {mark: value for mark, value in _readings(text).items() if value == int(value)}
-        if not readings or (self._given and self._given not in readings):
+        readings = _readings(text)
+        wholes = {mark: value for mark, value in readings.items() if value == int(value)}
+        is_open = len(readings) == 2 > len(wholes) and not (self._given or self._marks_in_file)
+        value = self._choose(text, wholes if is_open else readings) if wholes else None
+        if value is None or value != int(value):
             raise ValueError(f"must be a whole number, not {quoted(text)}")
-        return int(self._choose(text, readings))
+        return int(value)
 
     def _choose(self, text: str, readings: dict[DecimalMark, Decimal]) -> Decimal:
         mark = self._given
@@ -47,21 +50,23 @@ class Numbers:
             return values.pop()
         if not readings or (mark and mark not in readings):
             raise ValueError(f"must be a number from 0, not {quoted(text)}")
-        if (mark := mark or self._mark_in_file) is None:
+        if len(marks := {mark} if mark else self._marks_in_file) != 1:
+            mixed = ", and other rows have both marks" if marks else ""
             raise ValueError(
-                f"is {quoted(text)}, which could be {readings['point']} or {readings['comma']}; "
-                "give --decimal point or --decimal comma"
+                f"is {quoted(text)}, which could be {readings['point']} or {readings['comma']}"
+                f"{mixed}; give --decimal point or --decimal comma"
             )
-        return readings[mark]
+        return readings[next(iter(marks))]
 
     @cached_property
-    def _mark_in_file(self) -> DecimalMark | None:
-        for cell in self._cells():
-            if len(marks := list(_readings(cell))) == 1:
-                return marks[0]
-        return "point" if self._separator == "," else None
+    def _marks_in_file(self) -> set[DecimalMark]:
+        marks = {
+            mark for found in map(_readings, self._cells()) if len(found) == 1 for mark in found
+        }
+        return marks or ({"point"} if self._separator == "," else set())
 
 
+@lru_cache(1 << 12)
 def _readings(text: str) -> dict[DecimalMark, Decimal]:
     """Its value under each decimal mark that makes sense of it."""
     bare = _GROUP_SPACE.sub("", _DECORATION.sub("", text))

@@ -6,7 +6,7 @@ from zoneinfo import ZoneInfo
 
 from atx.times import TORONTO
 
-DateOrder = Literal["dmy", "mdy"]
+DateOrder = Literal["dmy", "mdy", "ymd"]
 DecimalMark = Literal["point", "comma"]
 
 

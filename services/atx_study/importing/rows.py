@@ -40,6 +40,7 @@ class Row:
         self._places = table.columns | {f: self._width + n for n, f in enumerate(table.constants)}
         self._needed = 1 + max(table.columns.get(field, 0) for field in table.layout.required)
         self._cells: list[str] = []
+        self._sequence = 0
         self.moments = Moments(options, lambda: table.values("date", "time"))
         numbers = Numbers(options.decimal, table.separator, lambda: table.values(*NUMERIC))
 
@@ -88,11 +89,13 @@ class Row:
         return recall
 
     def place_in_time(self) -> tuple[int, int]:
-        """Its moment, and its sequence number or 0."""
+        """Its moment, and its sequence number or else the last that was given."""
         sequence = self.text("sequence")
-        is_plain = sequence.isdecimal() and len(sequence) < 30
-        number = int(sequence) if is_plain else self.number("sequence", self.whole) or 0
-        return self.read("time", self._moment), number
+        if sequence.isdecimal() and len(sequence) < 30:
+            self._sequence = int(sequence)
+        elif sequence.lower() not in MISSING:
+            self._sequence = self.read("sequence", self.whole)
+        return self.read("time", self._moment), self._sequence
 
     def _moment(self, text: str) -> int:
         return self.moments.read(text, self.text("date"))

@@ -144,7 +144,9 @@ class Run:
             self._enter(key, _Interest(report.kind, buying, at, report.quantity, report.quantity))
         elif (interest := self._live.get(key)) is not None:
             self._progress(interest, report, at)
-            if interest.left <= 0 or isinstance(report, messages.Cancelled | messages.Expired):
+            # The Book may cancel its part of an order while ATX's part is still pending.
+            is_ending = isinstance(report, messages.Cancelled | messages.Expired)
+            if interest.left <= 0 or (is_ending and not report.leaves):
                 del self._live[key]
                 if interest.kind == "intent":
                     self._endings[report.type] += 1
