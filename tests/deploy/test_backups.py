@@ -67,6 +67,10 @@ async def test_it_restores_into_a_new_folder(backup, tmp_path, nodes):
 
     assert restored.returncode == 0, restored.stderr
     assert file.stat().st_mode & 0o077 == 0
+    copies = (tmp_path / "data/nats").glob("*/jetstream/ATX/streams/ATX_STORE/msgs")
+    assert [any(block.stat().st_size for block in c.glob("*.blk")) for c in copies] == [
+        True
+    ] * nodes
     with LiveVenue(tmp_path, text) as venue:
         if nodes == 1:
             await check_restored(venue, *expected)

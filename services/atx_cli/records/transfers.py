@@ -4,13 +4,15 @@ import asyncio
 from collections.abc import Awaitable, Callable
 from contextlib import suppress
 from functools import partial
+from secrets import token_hex
+from time import monotonic
 from typing import IO, Any
 
 import msgspec
 
 from atx.connection import NoResponders
-from atx.errors import AtxError
-from atx.runtime.bus import MAX_RETRY_S, NotStored, Value
+from atx.errors import AtxError, NoAnswer
+from atx.runtime.bus import MAX_RETRY_S, RETRY_S, NotStored, Value
 from atx.runtime.nats_bus import NatsBus
 
 CHUNK_BYTES = 128 << 10
@@ -52,6 +54,28 @@ async def copy_in(bus: NatsBus, about: dict[str, Any], file: IO[bytes]) -> None:
     answer = msgspec.json.decode(await bus.request(subject, b"", FINISH_S))
     if "error" in answer:
         raise AtxError(f"NATS did not take {stream}: {answer['error']['description']}")
+    await _until_replicated(bus, stream, about["config"]["num_replicas"])
+
+
+async def _until_replicated(bus: NatsBus, stream: str, replicas: int) -> None:
+    """Nodes call themselves current before they have copied it, and if stopped then, never agree.
+
+    A new consumer lands on any one node, and counts the messages that this node really has.
+    """
+    info = await _patiently(partial(bus.api, f"STREAM.INFO.{stream}"))
+    whole: set[str] = set()
+    deadline = monotonic() + FINISH_S
+    while replicas > 1 and len(whole) < replicas:
+        if monotonic() > deadline:
+            raise AtxError(f"only {len(whole)} of the cluster's nodes have copied {stream}")
+        config = {"name": token_hex(8), "num_replicas": 1, "mem_storage": True}
+        question = {"stream_name": stream, "config": config}
+        with suppress(NoAnswer, NotStored):
+            counter = await bus.api(f"CONSUMER.CREATE.{stream}.{config['name']}", question)
+            if counter["num_pending"] >= info["state"]["messages"]:
+                whole.add(counter["cluster"]["leader"])
+            await bus.api(f"CONSUMER.DELETE.{stream}.{config['name']}")
+        await asyncio.sleep(RETRY_S)
 
 
 async def _patiently(attempt: Callable[[], Awaitable[Value]]) -> Value:
