@@ -49,7 +49,7 @@ services:
       ATX_VENUE: /etc/atx/venue.toml
       ATX_NATS_SERVERS: nats:4222
       ATX_ADVERTISE: 127.0.0.1:${ATX_NATS_PORT:-4222}
-      ATX_TLS: ${ATX_TLS:-false}
+      ATX_TLS: # only if it is set, so that leaving it out never turns TLS off
     volumes:
       - *venue-file
       - data:/data

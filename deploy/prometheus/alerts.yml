@@ -11,12 +11,21 @@ groups:
 
       - alert: AtxJobVacant
         expr: >
-          max by (part, shard) (max_over_time(atx_active[1d]))
+          max by (part, shard) (atx_needed or max_over_time(atx_active{part=~"gateway|console"}[7d]))
           unless max by (part, shard) (atx_active == 1)
         for: 15s
         labels: { severity: page }
         annotations:
           summary: "Nothing is doing the job {{ $labels.part }} {{ $labels.shard }}."
+
+      - alert: AtxInstanceLost
+        expr: >
+          count by (service) (atx_ready)
+          < quantile_over_time(0.9, count by (service) (atx_ready)[1d:1m])
+        for: 5m
+        labels: { severity: ticket }
+        annotations:
+          summary: "{{ $labels.service }} has fewer instances than usual, so a job may have no standby."
 
       - alert: AtxNotReady
         expr: atx_ready == 0

@@ -10,7 +10,11 @@ tests:
   - interval: 15s
     input_series:
       - { series: 'atx_ready{service="book"}', values: 0x60 }
-      - { series: 'atx_active{part="validator",shard="0"}', values: 1x4 stale }
+      - { series: 'atx_ready{service="quotes",instance="a"}', values: 1x60 }
+      - { series: 'atx_ready{service="quotes",instance="b"}', values: 1x24 stale }
+      - { series: 'atx_needed{part="validator",shard="0"}', values: 1x60 } # and it never starts
+      - { series: 'atx_needed{part="validator",shard="1"}', values: 1x60 }
+      - { series: 'atx_active{part="console"}', values: 1x4 stale }
       - { series: 'atx_active{part="validator",shard="1",instance="a"}', values: 1x4 stale }
       - { series: 'atx_active{part="validator",shard="1",instance="b"}', values: 0x4 1x60 }
       - { series: 'atx_takeovers_total{part="book",shard="1"}', values: 0+1x60 }
@@ -34,7 +38,8 @@ tests:
       - expr: count by (alertname) (ALERTS{alertstate="firing"})
         eval_time: 14m
         exp_samples:
-          - { labels: '{alertname="AtxJobVacant"}', value: 1 }
+          - { labels: '{alertname="AtxJobVacant"}', value: 2 }
+          - { labels: '{alertname="AtxInstanceLost"}', value: 1 }
           - { labels: '{alertname="AtxNotReady"}', value: 1 }
           - { labels: '{alertname="AtxTakeovers"}', value: 1 }
           - { labels: '{alertname="AtxBehind"}', value: 1 }

@@ -11,6 +11,7 @@ from unittest.mock import patch
 
 import pytest
 import yaml
+from cryptography import x509
 
 from atx.runtime.status import jobs
 from atx.venue import load_venue, parse_venue
@@ -62,7 +63,8 @@ def test_compose_runs_commands_that_atx_accepts(cluster):
     own = [s for s in compose(cluster).values() if s["image"].startswith("atx-venue")]
     assert len(own) >= 16
     for service in own:
-        check_accepted(service["command"], service["environment"])
+        passed_on = {name: value or "true" for name, value in service["environment"].items()}
+        check_accepted(service["command"], passed_on)
 
 
 @compose_files
@@ -117,7 +119,7 @@ def selects(selector, labels):
 @pytest.fixture
 def secrets(overlay, tmp_path):
     venue = KUBERNETES / "overlays" / overlay / "venue.toml"
-    traffic = ["--traffic"] * (overlay == "development")
+    traffic = ["--traffic", "--namespace=atx-dev"] * (overlay == "development")
     made = atx("kubernetes-secrets", "--venue", venue, "--data", tmp_path / "data", *traffic)
     assert made.returncode == 0, made.stderr
     return json.loads(made.stdout)["items"]
@@ -194,6 +196,27 @@ def test_every_pod_is_restricted_bounded_and_behind_a_policy(overlay):
         assert any(selects(rule["from"][0]["podSelector"], labels) for rule in nats["ingress"]), (
             name
         )
+
+
+@overlays
+def test_the_certificates_name_the_services_that_clients_dial(overlay, secrets):
+    [namespace] = [made["metadata"]["name"] for made in of_kind(overlay, "Namespace")]
+    held = {secret["metadata"]["name"]: secret for secret in secrets}
+    for service in of_kind(overlay, "Service"):
+        if "clusterIP" not in service["spec"]:
+            secret = held[f"atx-{service['spec']['selector']['app.kubernetes.io/name']}"]
+            certificate = x509.load_pem_x509_certificate(b64decode(secret["data"]["tls.crt"]))
+            names = certificate.extensions.get_extension_for_class(x509.SubjectAlternativeName)
+            assert x509.DNSName(f"{service['metadata']['name']}.{namespace}.svc") in names.value
+            assert secret["metadata"]["namespace"] == namespace
+
+
+def test_a_restore_can_apply_nats_and_the_admin_pod_alone():
+    named = [(d["kind"], d["metadata"]) for d in render(KUBERNETES / "overlays/production")]
+    assert {f"{k} {m['name']}" for k, m in named if "atx/restore" in m.get("labels", ())} == {
+        *("Namespace atx", "StatefulSet nats", "StatefulSet admin", "Service nats"),
+        *("NetworkPolicy default", "NetworkPolicy nats", "PodDisruptionBudget nats"),
+    }
 
 
 def test_in_production_each_service_has_a_standby_on_another_node_and_a_budget():

@@ -1,6 +1,7 @@
 """An existing NATS, over TLS, from the generated fragment."""
 
 import json
+import shutil
 import signal
 import ssl
 
@@ -8,9 +9,10 @@ import nats
 import pytest
 
 from atx import Client, ConnectionFailed, Observer
+from atx_cli.hosting.folder import DataFolder
 from tests.deploy.own_nats import OwnNats
 from tests.faults.trading import quote, rest, sell
-from tests.support.live import LiveVenue, eventually
+from tests.support.live import LiveVenue, atx, eventually
 
 
 @pytest.fixture(scope="module")
@@ -77,6 +79,27 @@ async def test_a_subscriber_is_added_while_it_runs(venue):
     async with Client(venue.url("DELTA.dee")) as dee:
         await dee.intent("TD", "buy", 100, limit="70.00")
         assert len(await dee.intents()) == 1
+
+
+def test_configuring_again_forgets_neither_tls_nor_a_name(venue, tmp_path):
+    def configure(*flags):
+        own = ("--venue", venue.venue_file, "--data", tmp_path, "--out", tmp_path / "out")
+        assert atx("configure", *own, "--nats=a", *flags).returncode == 0
+        return DataFolder(tmp_path).address()
+
+    first = configure("--tls", "--name=atx.example", "--advertise=b:1")
+    assert configure() == first and first.names == ["atx.example"]
+    assert (first.servers, configure("--no-tls").servers) == (["tls://a:4222"], ["nats://a:4222"])
+
+
+def test_a_backup_without_keys_says_so_and_makes_none_up(venue, tmp_path):
+    taken = atx("backup", tmp_path / "b.tar", "--data", venue.folder / "out/deploy")
+    restored = atx("restore", tmp_path / "b.tar", "--data", tmp_path / "new")
+    assert (taken.returncode, "no key" in taken.stderr) == (0, True)
+    assert "first put the venue's credentials.json" in restored.stderr
+
+    shutil.copy(venue.data / "credentials.json", tmp_path / "new")
+    assert atx("restore", tmp_path / "b.tar", "--data", tmp_path / "new").returncode == 0
 
 
 def test_mistakes_are_named(venue):

@@ -14,3 +14,8 @@ resources:
 
 components:
   - ../pod-defaults
+
+patches:
+  # What a restore needs, and nothing that writes: kubectl apply -l atx/restore=true
+  - target: { name: nats|admin|default }
+    patch: '{ apiVersion: v1, kind: Any, metadata: { name: any, labels: { atx/restore: "true" } } }'

@@ -2,7 +2,6 @@ apiVersion: apps/v1
 kind: StatefulSet
 metadata:
   name: nats
-  labels: { app.kubernetes.io/name: nats }
 spec:
   replicas: 3
   serviceName: nats

@@ -3,6 +3,7 @@
 import asyncio
 import json
 from base64 import b64encode
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Literal
@@ -12,14 +13,16 @@ from cyclopts import Parameter
 from atx.errors import AtxError
 from atx.journal import batch
 from atx.subjects import EXCHANGE, REGULATOR
-from atx.venue import parse_venue, read_venue_text
+from atx.venue import load_venue, parse_venue, read_venue_text
 from atx_cli.hosting import deploying
 from atx_cli.hosting.credentials import DEPLOYER
 from atx_cli.hosting.folder import DataFolder
+from atx_cli.progress import say
 from atx_cli.provisioning.bundles import Bundle, Layout, Server, provision
 from atx_cli.sign_in import Data
 
 KUBERNETES_NATS = ",".join(f"nats-{node}.nats:4222" for node in range(3))
+KUBERNETES_SERVICES = ("nats-clients", "gateway", "console")
 MAX_SECRET_BYTES = 1 << 20
 CONNECT_S = 30
 DEPLOY_S = 120
@@ -39,20 +42,29 @@ class Provisioning:
     advertise: Annotated[str | None, Parameter(env_var="ATX_ADVERTISE")] = None
     """The HOST:PORT of NATS that `atx credentials` prints, where people reach it by another."""
     name: tuple[str, ...] = ()
-    """Another host name for the certificates. Give it once for each."""
+    """Another host name for the certificates. Give it once for each; it is remembered."""
     traffic: bool = False
     """Also provide for `atx serve traffic`, which gets the passwords of the markets and traders."""
 
-    def bundles(self, nats: str, tls: bool, advertise: str | None = None) -> dict[str, Bundle]:
-        outside = self.advertise or advertise
+    def bundles(
+        self, nats: str, tls: bool | None, names: Sequence[str] = (), advertise: str | None = None
+    ) -> dict[str, Bundle]:
+        """What is not said stays as it was: a forgotten flag must not drop TLS or a host."""
+        folder = DataFolder(self.data)
+        before = folder.address()
+        was_own_tls = (folder.path / "ca.key").exists() and "tls://" in "".join(before.servers)
+        outside = self.advertise or before.advertised or advertise
         layout = Layout(
             servers=[Server.parse(server, "--nats") for server in nats.split(",")],
             advertised=Server.parse(outside, "--advertise") if outside else None,
-            tls=tls,
-            names=self.name,
+            tls=was_own_tls if tls is None else tls,
+            names=list(dict.fromkeys([*before.names, *names, *self.name])),
             traffic=self.traffic,
         )
-        return provision(DataFolder(self.data), self.venue, layout)
+        bundles = provision(folder, self.venue, layout)
+        if not load_venue(self.venue).storage.max_megabytes:
+            say("With no storage.max_megabytes, nothing stops requests before NATS is full.")
+        return bundles
 
 
 def configure(
@@ -60,7 +72,7 @@ def configure(
     provisioning: Provisioning,
     nats: Annotated[str, Parameter(env_var="ATX_NATS_SERVERS")],
     out: Path,
-    tls: Annotated[bool, Parameter(env_var="ATX_TLS")] = False,
+    tls: Annotated[bool | None, Parameter(env_var="ATX_TLS", negative="--no-tls")] = None,
 ) -> None:
     """Make the secrets and NATS's configuration, for a NATS that ATX does not start.
 
@@ -72,6 +84,7 @@ def configure(
         Where to write a folder for NATS, and one for each service to take as its --data.
     tls
         Also make a certificate authority, and certificates for NATS, the gateway and the console.
+        Once given, it holds until --no-tls.
     """
     for name, bundle in provisioning.bundles(nats, tls).items():
         folder = DataFolder(out / name)
@@ -81,15 +94,24 @@ def configure(
     print(f"Wrote {out}. Have NATS load {out / 'nats'}, and then run `atx deploy`.")
 
 
-def kubernetes_secrets(*, provisioning: Provisioning) -> None:
-    """Print the Secrets that the Kubernetes manifests need, for `kubectl apply --server-side`."""
+def kubernetes_secrets(*, provisioning: Provisioning, namespace: str = "atx") -> None:
+    """Print the Secrets that the Kubernetes manifests need, for `kubectl apply --server-side`.
+
+    Parameters
+    ----------
+    namespace
+        The overlay's.
+    """
+    domains = ("", f".{namespace}", f".{namespace}.svc", f".{namespace}.svc.cluster.local")
+    hosts = [name + domain for name in KUBERNETES_SERVICES for domain in domains]
+    bundles = provisioning.bundles(KUBERNETES_NATS, True, hosts, f"nats-clients.{namespace}.svc")
     secrets = []
-    for name, bundle in provisioning.bundles(KUBERNETES_NATS, True, "127.0.0.1:4222").items():
+    for name, bundle in bundles.items():
         if sum(map(len, bundle.values())) > MAX_SECRET_BYTES:
             raise AtxError(f"the Secret atx-{name} would pass Kubernetes's 1 MiB: too many users")
         data = {file: b64encode(content).decode() for file, content in bundle.items()}
-        named = {"apiVersion": "v1", "kind": "Secret", "metadata": {"name": f"atx-{name}"}}
-        secrets.append(named | {"data": data})
+        metadata = {"name": f"atx-{name}", "namespace": namespace}
+        secrets.append({"apiVersion": "v1", "kind": "Secret", "metadata": metadata, "data": data})
     print(json.dumps({"apiVersion": "v1", "kind": "List", "items": secrets}, indent=1))
 
 

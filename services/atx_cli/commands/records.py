@@ -9,6 +9,7 @@ from atx.errors import AtxError, FileError
 from atx.times import date_of, now
 from atx_cli.commands.deploying import Replicas
 from atx_cli.hosting.folder import DataFolder
+from atx_cli.progress import say
 from atx_cli.records.archiving import archive_shard, trim_shard
 from atx_cli.records.backups import back_up, restore_backup
 from atx_cli.records.exporting import export_day
@@ -48,10 +49,13 @@ async def archive(
         raise AtxError("--keep-days must be from 0 to 36,500")
     if every is not None and not 0 < every <= 8_784:
         raise AtxError("--every must be above 0 hours, and a year at most")
-    await _archive(DataFolder(data), keep_days, quiet)
     while every:
+        try:
+            await _archive(DataFolder(data), keep_days, quiet)
+        except AtxError as error:  # its container is also where an empty NATS is restored from
+            say(f"atx: nothing was archived this time: {error}")
         await asyncio.sleep(every * 3600)
-        await _archive(DataFolder(data), keep_days, quiet)
+    await _archive(DataFolder(data), keep_days, quiet)
 
 
 async def _archive(folder: DataFolder, keep_days: int | None, quiet: bool) -> None:
@@ -82,7 +86,7 @@ async def export(*, data: Data, date: datetime.date | None = None) -> None:
 
 
 async def backup(file: Path, /, *, data: Data) -> None:
-    """Write the whole venue into one file. It holds every intent, password and key.
+    """Write the whole venue into one file. It holds every intent, and the folder's secrets.
 
     Parameters
     ----------
@@ -91,6 +95,8 @@ async def backup(file: Path, /, *, data: Data) -> None:
     """
     await back_up(DataFolder(data), file)
     print(f"Wrote {file}, {file.stat().st_size:,} bytes")
+    if not DataFolder(data).credentials().private_keys:
+        say("It has no person's password and no key. Keep the venue's credentials.json too.")
 
 
 async def restore(file: Path, /, *, data: Data, replicas: Replicas = None) -> None:

@@ -94,10 +94,8 @@ def run_service(service: str, settings: Settings, build: Build) -> None:
 
 
 def run_process(process: Process, settings: Settings) -> None:
-    url = settings.url(process.service)
-
     async def main() -> None:
-        connection = await _connect(url)
+        connection = await _connect(settings.url(process.service))
         try:
             await process.run(connection)
         finally:

@@ -27,7 +27,11 @@ async def status(
         show_json({"processes": processes, "troubles": found})
     else:
         show_rows(COLUMNS.split(), _rows(processes), "table")
-        print("", *found or ["All is well."], sep="\n")
+        absent = {"gateway", "console"} - {process.service for process in processes}
+        notes = [
+            f"No {name} is running, which is well if it is not wanted." for name in sorted(absent)
+        ]
+        print("", *notes, *found or ["All is well."], sep="\n")
     if found:
         raise SystemExit(1)
 

@@ -59,6 +59,10 @@ class Credentials(Struct):
         if account not in self.passwords:
             named = [name for name in self.passwords if "~" not in name]
             others = hint(account, named) or f"; there are {', '.join(named[:20])}"
+            if not named:
+                raise AtxError(
+                    f"this folder is for {', '.join(self.passwords)}, not {quoted(account)}"
+                )
             raise AtxError(f"this venue has no account {quoted(account)}{others}")
 
     def password(self, account: str) -> str:

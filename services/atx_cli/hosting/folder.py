@@ -34,6 +34,8 @@ class Address(Struct):
     """In place of those, where ATX does not start NATS itself: each is `scheme://host:port`."""
     advertised: str | None = None
     """The `host:port` at which people reach those servers, if it is another."""
+    names: list[str] = []
+    """Other hosts that the certificates name."""
 
     @property
     def reachable_host(self) -> str:

@@ -54,7 +54,7 @@ class Layout:
     def address(self) -> Address:
         servers = [f"{'tls' if self.tls else s.scheme}://{s.host}:{s.port}" for s in self.servers]
         outside = f"{self.advertised.host}:{self.advertised.port}" if self.advertised else None
-        return Address(servers=servers, advertised=outside)
+        return Address(servers=servers, advertised=outside, names=list(self.names))
 
 
 def provision(folder: DataFolder, venue_file: Path, layout: Layout) -> dict[str, Bundle]:
@@ -64,7 +64,12 @@ def provision(folder: DataFolder, venue_file: Path, layout: Layout) -> dict[str,
     folder.create()
     if folder.address().ports:
         raise AtxError(f"the venue in {folder.path} runs under `atx up`; move it with `atx backup`")
-    check_change(folder.venue(), venue)
+    try:
+        check_change(folder.venue(), venue)
+    except AtxError as error:
+        raise AtxError(
+            f"{error} If it was never deployed, just delete {folder.venue_file}."
+        ) from None
     with folder.changing_credentials() as credentials:
         credentials.provide_for(venue)
     folder.save_address(layout.address())
@@ -110,6 +115,7 @@ def _nats_files(venue: Venue, credentials: Credentials, layout: Layout) -> Bundl
         listen, password = f"0.0.0.0:{CLUSTER_PORT}", credentials.cluster_password
         # A client outside could not reach the addresses that the nodes know each other by.
         cluster = nats_server.cluster_settings(listen, peers, password) | {"no_advertise": True}
+        cluster |= {"ping_interval": "2s", "ping_max": 2}  # a node that is cut off says nothing
         if layout.tls:
             cluster["tls"] = settings["tls"] | {"ca_file": f"{MOUNT}/ca.crt"}
         settings["cluster"] = cluster

@@ -108,14 +108,14 @@ async def restore_backup(folder: DataFolder, path: Path, replicas: int | None) -
             if existing := await persistently(partial(stream_names, bus)):
                 raise AtxError(f"this NATS has {existing[0]} already; restore onto an empty one")
             copies = {"num_replicas": replicas or parse_venue(manifest.venue_text).storage.nodes}
+            _restore_files(folder, tar, [n for n in manifest.checksums if "archive/" in n])
             try:
                 # The store comes last, as the services start once they can read the venue file.
                 for stream in sorted(manifest.streams, key=lambda name: name == STORE):
                     about = manifest.streams[stream]
                     about = about | {"config": about["config"] | copies}
                     await copy_in(bus, about, _member(tar, f"streams/{stream}"))
-                _restore_files(folder, tar, [n for n in manifest.checksums if "archive/" in n])
-            except AtxError:
+            except BaseException:  # so that it can be tried again
                 for stream in manifest.streams:
                     with suppress(AtxError):
                         await bus.api(f"STREAM.DELETE.{stream}", timeout_s=10)
@@ -126,15 +126,20 @@ async def restore_backup(folder: DataFolder, path: Path, replicas: int | None) -
 def _restore_secrets(
     folder: DataFolder, tar: tarfile.TarFile, manifest: Manifest, path: Path
 ) -> None:
-    if not folder.credentials_file.exists():
-        _restore_files(folder, tar, [name for name in manifest.checksums if "/" not in name])
-        folder.write(folder.venue_file, manifest.venue_text.encode())
     stored = msgspec.json.decode(_member(tar, "credentials.json").read(), type=Credentials)
+    if not folder.credentials_file.exists():
+        if not stored.private_keys:
+            raise AtxError(
+                f"{path} has no keys; first put the venue's credentials.json in {folder.path}"
+            )
+        _restore_files(folder, tar, [name for name in manifest.checksums if "/" not in name])
     if not stored.public_keys().items() <= folder.credentials().public_keys().items():
         raise AtxError(
             f"{folder.path} has another venue's keys. Use a new folder; if it needs "
             f"`atx configure`, first put the backup's there: tar -xf {path} -C DIR credentials.json"
         )
+    if not (folder.venue_file.exists() or folder.address().servers):
+        folder.write(folder.venue_file, manifest.venue_text.encode())
 
 
 def _restore_files(folder: DataFolder, tar: tarfile.TarFile, names: list[str]) -> None:

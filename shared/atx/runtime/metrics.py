@@ -6,6 +6,7 @@ from itertools import accumulate
 from prometheus_client import PROCESS_COLLECTOR, Metric, generate_latest
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, HistogramMetricFamily
 
+from atx.journal.batch import INTAKE
 from atx.runtime.status import LATENCY_BOUNDS_S, PartStatus, ProcessStatus
 
 LABELS = ("service", "part", "shard")
@@ -36,6 +37,7 @@ class _Collector:
         ready = GaugeMetricFamily("atx_ready", "As /readyz answers.", labels=["service"])
         ready.add_metric([self._status.service], self._status.is_ready)
         yield ready
+        yield self._needs()
         for kind, readings in ((GaugeMetricFamily, _GAUGES), (CounterMetricFamily, _COUNTERS)):
             for name, (about, read) in readings.items():
                 family = kind(f"atx_{name}", about, labels=LABELS)
@@ -44,6 +46,14 @@ class _Collector:
                 yield family
         yield from (self._rejections(), self._latencies(), *self._own_gauges())
         yield from PROCESS_COLLECTOR.collect()
+
+    def _needs(self) -> Metric:
+        about = "1 for each job that the venue needs done, by any process."
+        family = GaugeMetricFamily("atx_needed", about, labels=LABELS)
+        for job in self._status.venue_jobs:
+            part, _, shard = (job, "", "") if job.startswith(INTAKE) else job.partition(".")
+            family.add_metric([self._status.service, part, shard], 1)
+        return family
 
     def _rejections(self) -> Metric:
         about = "Refused requests or, in the validator, rejected matches."

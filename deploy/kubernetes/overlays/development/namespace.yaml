@@ -3,4 +3,5 @@ kind: Namespace
 metadata:
   name: atx-dev
   labels:
+    atx/restore: "true"
     pod-security.kubernetes.io/enforce: restricted
