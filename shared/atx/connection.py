@@ -150,7 +150,11 @@ class Connection:
     ) -> Self:
         try:
             await self._connect(servers, password, tls, timeout_s)
-            await self.listen(self._inbox + "*", self._answered)
+            with suppress(ConnectionFailed):
+                await self.listen(self._inbox + "*", self._answered)
+                await self.flush()
+            if self.is_closed:  # the refusal can come just after the welcome
+                raise self._refusal()
         except BaseException:
             await self.close()
             raise
@@ -190,8 +194,11 @@ class Connection:
             await asyncio.wait([connecting])
         error = refused.result() if refused.done() else error
         if _is_refusal(error):
-            raise SignInRefused(f"the venue refused the sign-in of {quoted(self.account)}")
+            raise self._refusal()
         raise Unreachable(f"no venue answers at {', '.join(servers)}: {error or 'timed out'}")
+
+    def _refusal(self) -> SignInRefused:
+        return SignInRefused(f"the venue refused the sign-in of {quoted(self.account)}")
 
     @property
     def is_connected(self) -> bool:
