@@ -7,10 +7,10 @@ import tarfile
 import msgspec
 import pytest
 
-from atx import Client
+from atx import Client, MarketFeed
 from tests.chaos.traffic import USERS, Traffic
 from tests.deploy.own_nats import OwnNats
-from tests.faults.trading import quote, rest, sell
+from tests.faults.trading import rest
 from tests.support.live import LiveVenue, atx, take
 from tests.support.venues import venue_text
 
@@ -45,9 +45,11 @@ async def check_restored(venue, reports, password):
                 stream = client.reports(after={})
                 kept = await take(stream, len(told), lambda r: r.shard == shard)  # noqa: B023
                 assert told and msgspec.to_builtins(kept) == told
-    await quote(venue)
-    await rest(venue, "ALPHA.pat")
-    assert await sell(venue, "BETA.boss") in ("filled", "match_rejected")
+    async with MarketFeed(venue.url("market.CHIC")) as feed, Client(venue.url("ALPHA.pat")) as pat:
+        await feed.quote("BBD.B", [("4.10", 500)], [("4.14", 500)])
+        await pat.intent("BBD.B", "buy", 100, limit="4.20")
+        await pat.order("BBD.B", "sell", 100)
+        await take(pat.reports(), 2, lambda report: report.type == "filled")
     verified = venue.run("verify")
     assert verified.returncode == 0 and "not here" not in verified.stdout, verified
 
