@@ -91,6 +91,14 @@ class _Parser(Parser):
             self._parts = [data[start:]]
 
 
+class _Client(NatsClient):
+    async def _attempt_reconnect(self) -> None:
+        # It would first close the old connection politely, which a silent server makes last 30 s.
+        if (writer := getattr(self._transport, "_io_writer", None)) is not None:
+            writer.transport.abort()
+        await super()._attempt_reconnect()
+
+
 class Connection:
     def __init__(self, account: str) -> None:
         self.account = account
@@ -100,7 +108,7 @@ class Connection:
         self.reconnects = 0
         self.was_closed_by_owner = False
         self._handlers: dict[int, Handler] = {}
-        self._nats = NatsClient()
+        self._nats = _Client()
         self._nats._ps = _Parser(self._nats, self._handlers)
         self._inbox = f"{inbox_prefix(account)}.{secrets.token_hex(6)}."
         self._numbers = count()

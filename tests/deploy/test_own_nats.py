@@ -1,9 +1,11 @@
 """An existing NATS, over TLS, from the generated fragment."""
 
+import asyncio
 import json
 import shutil
 import signal
 import ssl
+from contextlib import closing, suppress
 
 import nats
 import pytest
@@ -32,6 +34,36 @@ async def test_it_trades_over_tls_and_over_nothing_else(venue):
     assert printed.startswith("tls://public:")
     with pytest.raises(ConnectionFailed, match="certificate verify failed"):
         await Observer.connect(printed)
+
+
+async def test_a_server_that_falls_silent_is_left_without_a_goodbye(venue):
+    """TLS would wait half a minute for an answer to one, and only then reconnect."""
+    relayed, swallowed = [], bytearray()
+
+    async def relay(reader, writer):
+        async def copy(source, sink):
+            while data := await source.read(1 << 16):
+                if is_cut and relayed[0] is task:
+                    swallowed.extend(data)
+                else:
+                    sink.write(data)
+
+        relayed.append(task := asyncio.current_task())
+        upstream = await asyncio.open_connection("127.0.0.1", venue.port)
+        with closing(writer), closing(upstream[1]), suppress(ConnectionError):
+            answers = asyncio.create_task(copy(upstream[0], writer))
+            await copy(reader, upstream[1])
+            answers.cancel()
+
+    is_cut = False
+    async with await asyncio.start_server(relay, "127.0.0.1") as server:
+        port = server.sockets[0].getsockname()[1]
+        url = venue.url("public").replace(f":{venue.port}", f":{port}")
+        async with Observer(url, timeout_s=20) as public:
+            is_cut = True
+            assert (await public.venue()).shards == 2
+        await asyncio.wait(relayed)
+    assert swallowed and len(relayed) == 2
 
 
 async def test_a_password_is_not_sent_to_a_server_without_tls(tmp_path):
