@@ -54,7 +54,7 @@ def _row(parts: list[PartStatus]) -> dict[str, object]:
         return {"state": "CATCHING UP" if parts else "DOWN"}
     return {
         "state": "ALARM" if any(part.alarm for part in active) else "active",
-        "standbys": sum(part.is_ready for part in parts) - 1,
+        "standbys": sum(part.is_ready and not part.is_active for part in parts),
         "lag": None if active[0].shard is None else f"{active[0].lag_s * 1000:.1f} ms",
         "taken": f"{sum(part.taken for part in active):,}",
         "rejected": f"{sum(sum(part.rejected.values()) for part in active):,}",
