@@ -41,7 +41,7 @@ class BookState(Record):
     trade_ids_from: int = 0
 
 
-class Book:
+class VisibleBook:
     """It shares its host's `Trading`. After any change, the host calls `settle`."""
 
     def __init__(self, trading: Trading, known: BookState, report: Callable[[Entry], None]) -> None:
@@ -207,8 +207,8 @@ class Book:
         parties = (trading.settings.exchange, buy.broker, sell.broker)
         counts = (listing.sales, trading.closes, listing.actions)
         trade = Trade(at, symbol, quantity, price, trade_id, *parties, sets_last_sale, *counts)
-        trading.record_trade(trade)
         self._report(trade)
+        trading.record_trade(trade)
 
     def cancel(self, order: Resting, reason: str) -> None:
         self._end(order, expired=False, reason=reason)

@@ -1,5 +1,6 @@
 """Keeps a shard's carryover up to date, from the messages of its journal."""
 
+from collections import deque
 from itertools import groupby
 from operator import attrgetter
 from typing import NamedTuple, cast
@@ -16,6 +17,7 @@ from atx.journal.matches import Match
 from atx.journal.outcomes import Applied, Trade
 from atx.journal.stretches import NewStretch, Opening, Reason
 from atx.runtime.bus import Stored
+from atx.times import NEVER
 from atx_carryover.chain import Chain, Read, carried_entries, decode, place_of, without_repeats
 from atx_carryover.exchange_books import ExchangeBooks
 from atx_carryover.matcher_books import MatcherBooks
@@ -87,6 +89,7 @@ class Bookkeeper:
         carried = self.carryover
         carried.unread = {name: list(queue) for name, queue in self._unread.items()}
         carried.unread[batch.VALIDATOR] = self._exchange.unread()
+        carried.unread[batch.DISSEMINATION] += self._only_relayed
         carried.dissemination = self._disseminator.snapshot()
         return carried
 
@@ -94,6 +97,7 @@ class Bookkeeper:
         """A copy for a new stretch to begin with, in which no result of the Exchange is missing."""
         keeper = Bookkeeper(self.shard, decode_carryover(encode_carryover(self.save())))
         carried, position = keeper.carryover, self.chain.position
+        keeper._queue_relayed(len(keeper._only_relayed), position)
         owed = [
             e
             for writer in DECIDERS
@@ -118,13 +122,21 @@ class Bookkeeper:
     def dissemination_ahead(self) -> Disseminator:
         """Dissemination as it will be once it has read all that is recorded."""
         ahead = Disseminator.restore(self.shard, self._disseminator.snapshot())
-        ahead.apply([unread.entry for unread in self._unread[batch.DISSEMINATION]])
+        unread = (*self._unread[batch.DISSEMINATION], *self._only_relayed)
+        ahead.apply([each.entry for each in unread])
         return ahead
 
     def _take_up(self, carryover: Carryover) -> None:
         self.carryover = carried = carryover
         names = (batch.MATCHER, batch.QUOTES, batch.DISSEMINATION)
         self._unread = {name: UnreadQueue(carried.unread.get(name, ())) for name in names}
+        waiting = self._unread[batch.DISSEMINATION]
+        self._unread[batch.DISSEMINATION] = UnreadQueue(u for u in waiting if u.seq != NEVER)
+        self._only_relayed = deque(u for u in waiting if u.seq == NEVER)
+        """The matcher's results that are only in the validator's batches so far.
+
+        Dissemination does not read those batches, so its mark does not vouch for these.
+        """
         self._matcher = MatcherBooks(self.shard, carried, self._unread[batch.MATCHER])
         self._exchange = ExchangeBooks(carried, carried.unread.get(batch.VALIDATOR, []))
         self._disseminator = Disseminator.resume(self.shard, carried)
@@ -176,9 +188,14 @@ class Bookkeeper:
     def _deliver(self, read: Read) -> None:
         """Queue the entries for the services that read them."""
         writer, seq = read.writer, read.stored.seq
+        is_relayed = writer != batch.writer_of(read.stored.subject)
+        if (span := read.batch.span) and not is_relayed:
+            self._queue_relayed(min(read.skipped, span.end - span.first), seq)
         for index, entry in enumerate(read.entries, read.skipped):
             unread = Unread(seq, index, entry)
-            if writer in Disseminator.reads:
+            if is_relayed:
+                self._only_relayed.append(Unread(NEVER, index, entry))
+            elif writer in Disseminator.reads:
                 self._unread[batch.DISSEMINATION].append(unread)
             if read.batch.logic == 1:
                 unread = self._as_todays(writer, unread)
@@ -188,6 +205,12 @@ class Bookkeeper:
                 self._matcher.receive(unread)
             elif isinstance(entry, _FOR_EXCHANGE):
                 self._exchange.receive(structs.replace(unread))  # it may change the place
+
+    def _queue_relayed(self, count: int, seq: int) -> None:
+        """So many of them have reached dissemination in that message."""
+        for index in range(count):
+            entry = self._only_relayed.popleft().entry
+            self._unread[batch.DISSEMINATION].append(Unread(seq, index, entry))
 
     def _as_todays(self, writer: str, unread: Unread) -> Unread:
         """Fill in the counts that release 0.1.0 did not record in its entries."""

@@ -73,10 +73,12 @@ async def end_stretch(bus: Bus, shard: int, notice: NewStretch, at_least: int = 
     await _write(writer, encode_entries([notice]))
     # An upgrade chooses the build that goes on. Otherwise, whichever is running does.
     builds = {kind.name: kind.build() * (notice.reason == "upgrade") for kind in LOGIC_TYPES}
-    for service in (batch.BOOK, *builds):
-        seal = JournalWriter(bus, batch.journal_subject(shard, service), instance)
-        seal.stretch, seal.build = writer.stretch, builds.get(service, "")
-        await _seal(seal, only_if_old=service == batch.BOOK)
+    old = [batch.journal_subject(shard, service) for service in (batch.BOOK, batch.VALIDATOR)]
+    present = {batch.journal_filter(shard, service): build for service, build in builds.items()}
+    for subject in (*old, *present):
+        seal = JournalWriter(bus, subject, instance)
+        seal.stretch, seal.build = writer.stretch, present.get(subject, "")
+        await _seal(seal, only_if_old=subject in old)
     return writer
 
 
@@ -107,7 +109,7 @@ async def _seal(seal: JournalWriter, only_if_old: bool) -> None:
     """The service may be writing still, so it can take several tries to get in."""
     while True:
         last = await seal.read_batch()
-        if only_if_old and (last is None or last.logic > 1):
+        if only_if_old and (last is None or (last.logic > 1 and not last.build)):
             return
         if last is not None and last.stretch > seal.stretch:
             raise _overtaken()

@@ -21,7 +21,7 @@ async def check_not_too_old(bus: Bus, shards: int) -> None:
     """Raises TooOld if a later release has written any of the journals."""
     for shard in range(shards):
         for writer in (">", batch.OPENING, *(logic.name for logic in LOGIC_TYPES)):
-            await last_batch_of(bus, batch.journal_subject(shard, writer))
+            await last_batch_of(bus, batch.journal_filter(shard, writer))
 
 
 async def bring_up_to_date(bus: Bus, shards: int, retired: Sequence[int] = ()) -> None:
@@ -37,7 +37,7 @@ async def _need(bus: Bus, shard: int, is_retired: bool) -> tuple[Reason, str] | 
     except NeedsOpening:
         return "upgrade", "the last opening was cut short"
     for logic in logics_on(is_retired):
-        if last := await last_batch_of(bus, batch.journal_subject(shard, logic.name)):
+        if last := await last_batch_of(bus, batch.journal_filter(shard, logic.name)):
             try:
                 check_same_stretch(last, last.stretch, logic.build())
             except NeedsOpening:

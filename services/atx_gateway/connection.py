@@ -128,14 +128,14 @@ class DealerConnection:
 
         def due_at() -> float:
             dealer = self.dealer if session.logged_on else None
-            if self._may_read() or self._parting or (dealer and dealer.failure):
+            if (
+                self._may_read()
+                or self._parting
+                or (dealer and (dealer.failure or dealer.has_news))
+            ):
                 return -inf
             market_data_at = self._pacer.due_at if self._pacer else inf
-            return (
-                min(timers_at, dealer.due_at, dealer.news_at, market_data_at)
-                if dealer
-                else timers_at
-            )
+            return min(timers_at, dealer.due_at, market_data_at) if dealer else timers_at
 
         while (at := due_at()) > loop.time():
             if not await self._changed.within(at - loop.time(), lambda: due_at() < at):
@@ -234,7 +234,7 @@ class DealerConnection:
             await self._tell_news()
         if dealer.is_behind(asked):
             await self._catch_up(dealer, asked)
-        elif dealer.news_at == -inf:
+        elif dealer.has_news:
             await self._tell_news()
         if self._session.logged_on and (answers := dealer.take(asked, received)):
             await self._tell(answers)
@@ -262,7 +262,7 @@ class DealerConnection:
                 return
             await self._flush()
             wait_s = min(until, dealer.due_at) - loop.time()
-            await self._changed.within(wait_s, lambda: dealer.news_at < inf)
+            await self._changed.within(wait_s, lambda: dealer.has_news)
 
     async def _tell_news(self) -> None:
         assert self.dealer is not None

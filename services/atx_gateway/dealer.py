@@ -76,9 +76,9 @@ class DealerSession:
         return len(self._courier.unreceipted) < MAX_UNRECEIPTED
 
     @property
-    def news_at(self) -> float:
-        """When `next_answer` should next be called, on the loop's clock."""
-        return -inf if self._outstanding.due or self._courier.unreported else self._follower.due_at
+    def has_news(self) -> bool:
+        """Whether `next_answer` should be called."""
+        return bool(self._outstanding.due or self._courier.unreported or self._follower.has_reports)
 
     @property
     def due_at(self) -> float:

@@ -2,7 +2,6 @@
 
 import asyncio
 from collections import deque
-from math import inf
 
 from atx import Client, messages
 from atx.errors import AtxError
@@ -11,7 +10,6 @@ from atx_gateway.drop_copy import Originals
 from atx_gateway.ruled_fills import RuledFills
 
 MAX_WAITING_REPORTS = 1_000
-VERDICT_S = 0.004
 
 Places = dict[str, int]
 """The last `seq` of each `<user> <shard>`."""
@@ -28,22 +26,12 @@ class ReportFollower:
         self._ruled_fills = ruled_fills
         self._user = client.account.partition(".")[2]
         self._arrived: deque[messages.Report] = deque()
-        self._due_at = inf
         self._horizon: Places = {}
         self._task: asyncio.Task[None] | None = None
 
     @property
-    def due_at(self) -> float:
-        """When the waiting reports should be taken, on the loop's clock.
-
-        An order that is accepted and not routed has a match, whose verdict is on its way. Waiting
-        a moment lets one write store both answers, and the fill need not queue behind the first.
-        """
-        if not self._arrived:
-            return inf
-        last = self._arrived[-1]
-        awaits_verdict = isinstance(last, messages.Accepted) and last.kind == "order"
-        return self._due_at if awaits_verdict and len(self._arrived) == 1 else -inf
+    def has_reports(self) -> bool:
+        return bool(self._arrived)
 
     @property
     def is_behind(self) -> bool:
@@ -90,7 +78,6 @@ class ReportFollower:
                         await self._originals.read_for(reports)
                     await self._ruled_fills.read_for(reports)
                     self._arrived += reports
-                    self._due_at = asyncio.get_running_loop().time() + VERDICT_S
                     self._changed.notify()
                     if len(self._arrived) >= MAX_WAITING_REPORTS:
                         await self._changed.until(lambda: not self._arrived)

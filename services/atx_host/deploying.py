@@ -30,6 +30,14 @@ from atx_host.upgrading import move_sessions
 
 RECENT_MESSAGES = 20_000
 """So many of each journal's last messages are searched for holes at a start; `verify` does all."""
+OLDEST_NATS = (2, 11)
+"""An older server passes over the header that gives the validator's two subjects one fence."""
+
+
+def check_server(version: tuple[int, int]) -> None:
+    if (0, 0) < version < OLDEST_NATS:
+        found, needed = (".".join(map(str, each)) for each in (version, OLDEST_NATS))
+        raise AtxError(f"this NATS server is version {found}, and ATX needs {needed} or later")
 
 
 def check_change(old: Venue | None, new: Venue) -> None:
@@ -88,6 +96,7 @@ async def deploy(
 ) -> Deployment:
     """Raises DataLost, and changes nothing, if the streams are behind the high-water marks."""
     venue = parse_venue(venue_text)
+    check_server(bus.connection.server_version)
     await refuse_losses(bus, folder, depth=RECENT_MESSAGES if after_outage else 0)
     copies = {"num_replicas": replicas} if replicas else {}
     store, *others = (config | copies for config in stream_configs(venue))

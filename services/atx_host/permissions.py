@@ -129,7 +129,7 @@ def _service_rights(service: str) -> Rights:
         publish += map(info_subject, watched_streams(MAX_SHARDS))
     else:
         publish += ["$JS.FC.>", *(f"$JS.API.CONSUMER.CREATE.{stream}.*" for stream in streams)]
-        publish += [f"atx.shard.*.{service}", f"atx.store.snapshot.{service}.>"]
+        publish += [batch.journal_filter("*", service), f"atx.store.snapshot.{service}.>"]
         subscribe.append(f"atx.service.snapshot.*.{service}")
     if service == batch.MATCHER:
         publish.append(relay_subject("*", "*"))

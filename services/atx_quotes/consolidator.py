@@ -19,9 +19,7 @@ from atx.journal.controls import (
     TradingControl,
 )
 from atx.journal.entry import Entry, Record
-from atx.journal.market import Cbbo, Fresh, Heard, LastSale, Quote, Sale
-from atx.journal.matches import Validated
-from atx.journal.outcomes import Trade
+from atx.journal.market import Cbbo, Fresh, Heard, LastSale, LotMoved, Quote, Sale
 from atx.logic import Logic, by_type
 from atx.rules.trading import Trading
 from atx.times import NEVER, SECOND
@@ -36,6 +34,8 @@ class QuoteState(Record):
     heard_at: dict[str, int] = {}
     """For each market that has quoted here since it last dropped out."""
     fresh_until: int = 0
+    closing_sales: dict[str, int] = {}
+    """Each listing's `sales` when its previous close was set."""
 
 
 def _is_outdated(entry: Entry, trading: Trading, cleared_at: int) -> bool:
@@ -102,12 +102,31 @@ class Consolidator(Logic[Entry]):
             trading.record_sale(last_sale)
             self.results.append(last_sale)
 
-    def _trade(self, trade: Trade | Validated) -> None:
-        self.trading.record_trade(trade)  # tomorrow's board lot may depend on it
+    def _lot_moved(self, moved: LotMoved) -> None:
+        """A sale that the validator had not heard of is a later one, and stands."""
+        listing = self.trading.listings[moved.symbol]
+        if moved.actions != listing.actions:
+            return
+        if moved.sales == listing.sales:
+            listing.last_sale = moved.last_sale
+        close = moved.last_sale if moved.closes < self.trading.closes else moved.previous_close
+        if close is not None and moved.sales >= self._known.closing_sales.get(moved.symbol, 0):
+            listing.set_previous_close(close)
+
+    def _note_previous_close(self, change: TradingControl) -> None:
+        listings, closing_sales = self.trading.listings, self._known.closing_sales
+        match change:
+            case SetSession(state="closed"):
+                closing_sales |= {symbol: listing.sales for symbol, listing in listings.items()}
+            case ListSymbol() | CorporateAction(is_ahead=False) if (
+                change.previous_close and change.symbol in listings
+            ):
+                closing_sales[change.symbol] = listings[change.symbol].sales
 
     def _control(self, change: TradingControl) -> None:
         known, epoch = self._known, self.trading.epoch
         self.trading.apply(change)
+        self._note_previous_close(change)
         match change:
             case Configure():
                 known.fresh_until = 0
@@ -148,7 +167,7 @@ class Consolidator(Logic[Entry]):
             BookQuote: _book_quote,
             Heard: _heard,
             Sale: _sale,
-            Trade | Validated: _trade,
+            LotMoved: _lot_moved,
             TradingControl: _control,
             Tick: _vouch,
         }
@@ -230,6 +249,7 @@ class Consolidator(Logic[Entry]):
         self = cls(shard, QuoteState(trading))
         known = self._known
         for symbol, listing in trading.listings.items():
+            listing.last_trade = listing.closing_trade = ""  # it is not told of the next trade
             montage = Montage(announced=_UNKNOWN if symbol in cbbos else NOTHING)
             if listing.listed:
                 known.montages[symbol] = montage

@@ -6,23 +6,26 @@ last sale (R7).
 
 from collections.abc import Iterable
 from hashlib import blake2b
-from typing import Self
+from typing import ClassVar, Self
 
 import msgspec
 
 from atx.carryover import Carryover
 from atx.journal import batch
 from atx.journal.book import Acknowledged, AwaitingEffects, Routed, RoutedCancel, RoutedReplace
-from atx.journal.controls import CorporateAction, SetSession, Tick, TradingControl
+from atx.journal.controls import CorporateAction, ListSymbol, SetSession, Tick, TradingControl
 from atx.journal.entry import Entry, Record
 from atx.journal.market import Cbbo, LastSale
 from atx.journal.matches import Invalidated, Match, Validated
+from atx.journal.outcomes import Trade
+from atx.journal.rulings import Ruling
 from atx.logic import Logic, by_type, ignore
 from atx.rules.trades import is_off_market, sets_last_sale
 from atx.rules.trading import Listing, Trading
 from atx.terms import subscriber_of
 from atx.times import SECOND
-from atx_book import Book, BookState
+from atx_book import BookState, VisibleBook
+from atx_validator.lots import note_trade, watching_lots
 
 MISSED_AFTER = SECOND
 """A planned change that no tick has brought about by then fell in an outage."""
@@ -38,23 +41,27 @@ class ValidatorState(Record):
     unacknowledged: dict[str, int] = {}
     """For each symbol, the last ticket that came while its Book was not open."""
     trade_ids_from: int = 0
+    priced_at: dict[str, int] = {}
+    """When the operator last listed each symbol with a previous close."""
 
 
 class Validator(Logic[Entry]):
     name = batch.VALIDATOR
     sources = ("atx_book",)
-    reads = (batch.CLOCK, batch.CONTROL, batch.QUOTES, batch.MATCHER)
+    reads: ClassVar[tuple[str, ...]] = (batch.CLOCK, batch.CONTROL, batch.QUOTES, batch.MATCHER)
 
     def __init__(self, shard: int, known: ValidatorState | None = None) -> None:
         super().__init__(shard)
         self._known = known or ValidatorState()
         self._trading = self._known.trading
-        self._book = Book(self._trading, self._known.book, self._report)
+        self._book = VisibleBook(self._trading, self._known.book, self._report)
         self._hosts_book = self._trading.settings.book == "builtin"
         self._reschedule()
 
     def _report(self, result: Entry) -> None:
         self.results.append(result)
+        if type(result) is Trade:
+            note_trade(self._trading, result, self._report)
 
     def _judge(self, match: Match) -> None:
         listing = self._trading.listings[match.symbol]
@@ -93,8 +100,9 @@ class Validator(Logic[Entry]):
             self._trading.closes,
             listing.actions,
         )
-        self._trading.record_trade(trade)
         self.results.append(trade)
+        note_trade(self._trading, trade, self._report)
+        self._trading.record_trade(trade)
 
     def _public_id(self, symbol: str) -> str:
         """R10: it counts the symbol's public trades, and nothing hidden."""
@@ -132,13 +140,20 @@ class Validator(Logic[Entry]):
             self._known.quotes[cbbo.symbol] = cbbo
 
     def _sale(self, sale: LastSale) -> None:
-        self._trading.record_sale(sale)
+        is_overtaken = sale.at <= self._known.priced_at.get(sale.symbol, 0)
+        with watching_lots(self._trading, sale, self._report, is_overtaken):
+            self._trading.record_sale(sale)
         self._settle(sale.symbol, sale.at)
 
     def _control(self, change: TradingControl) -> None:
         self._apply(change)
         symbol = getattr(change, "symbol", None)
         self._settle_each([symbol] if symbol else self._symbols(), change.at)
+
+    def _rule(self, ruling: Ruling) -> None:
+        with watching_lots(self._trading, ruling, self._report):
+            self._apply(ruling)
+        self._settle_each([ruling.symbol], ruling.at)
 
     handlers = by_type(
         {
@@ -150,6 +165,7 @@ class Validator(Logic[Entry]):
             Cbbo: _quote,
             LastSale: _sale,
             TradingControl: _control,
+            Ruling: _rule,
             Tick: ignore,
         }
     )
@@ -178,6 +194,8 @@ class Validator(Logic[Entry]):
             self._known.quotes.clear()
         if isinstance(change, SetSession):
             self._book.change_session(change)
+        elif isinstance(change, ListSymbol) and change.previous_close:
+            self._known.priced_at[change.symbol] = change.at
         elif isinstance(change, CorporateAction) and not change.is_ahead:
             self._known.quotes.pop(change.symbol, None)
             self._book.cancel_symbol(change)

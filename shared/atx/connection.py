@@ -162,6 +162,12 @@ class Connection:
         """Whether it knows of another node to move to."""
         return self._failover.is_possible
 
+    @property
+    def server_version(self) -> tuple[int, int]:
+        """Its major and minor numbers, or zeros while the connection is down."""
+        version = self._nats.connected_server_version
+        return version.major, version.minor
+
     async def listen(self, subject: str, handler: Handler) -> Callable[[], None]:
         """Subscribe, and return the way to stop. What is sent after this is sent after it."""
         try:

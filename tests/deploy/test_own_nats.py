@@ -12,11 +12,14 @@ import nats
 import pytest
 
 from atx import Client, ConnectionFailed, Observer, Refused
-from atx_host import nats_server
+from atx.errors import AtxError
+from atx_host import deploying, nats_server
+from atx_host.credentials import DEPLOYER
 from atx_host.folder import DataFolder
 from tests.deploy.own_nats import OwnNats
 from tests.faults.trading import quote, rest, sell
 from tests.support.live import atx, eventually, wait_for
+from tests.support.venues import venue_text
 
 
 @pytest.fixture(scope="module")
@@ -36,6 +39,16 @@ async def test_it_trades_over_tls_and_over_nothing_else(venue):
     assert printed.startswith("tls://public:")
     with pytest.raises(ConnectionFailed, match="certificate verify failed"):
         await Observer.connect(printed)
+
+
+def test_a_server_that_is_too_old_is_refused(venue, monkeypatch):
+    async def deploy_on_it():
+        async with deploying.deployer(venue.url(DEPLOYER)) as bus:
+            await deploying.deploy(bus, venue_text(), {})
+
+    monkeypatch.setattr(deploying, "OLDEST_NATS", (2, 99))
+    with pytest.raises(AtxError, match=r"is version 2\.\d+, and ATX needs 2\.99 or later"):
+        asyncio.run(deploy_on_it())
 
 
 async def test_a_server_that_falls_silent_is_left_without_a_goodbye(venue):

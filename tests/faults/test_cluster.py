@@ -6,9 +6,11 @@ from contextlib import aclosing
 import pytest
 
 from atx.connection import Connection, NoResponders
+from atx.journal import batch
 from atx.runtime.bus import persistently
 from atx.runtime.nats_reader import read_stream
 from atx.runtime.streams import STORE, journal_stream
+from atx.runtime.writer import Fenced, JournalWriter, last_batch_of
 from atx.subjects import service_account
 from tests.support.cluster import METADATA, NODES, Cluster
 from tests.support.live import PATIENCE_S, LiveVenue, eventually, take
@@ -104,3 +106,24 @@ async def test_what_was_published_to_a_frozen_node_arrives_through_another(clust
     await eventually(lambda: is_heard(b"after"))
 
     assert list(dict.fromkeys(heard)) == [b"before", b"once", b"after"]
+
+
+@pytest.mark.parametrize("replicas", [1, 3])
+async def test_the_validators_two_subjects_have_one_fence(cluster, replicas):
+    bus, shard = cluster.bus, 90 + replicas
+    config = {"name": journal_stream(shard), "subjects": [f"atx.shard.{shard}.>"]}
+    await bus.api(f"STREAM.CREATE.{config['name']}", config | {"num_replicas": replicas}, 9)
+    fence = batch.journal_filter(shard, batch.VALIDATOR)
+    usual, other = batch.subjects_behind(fence)
+    old, new = JournalWriter(bus, fence, "old"), JournalWriter(bus, fence, "new")
+    first = await old.write(batch.Mark(1))
+    await new.read_batch()
+    await new.write(batch.Mark(2), subject=other)
+
+    with pytest.raises(Fenced):
+        await old.write(batch.Mark(3))
+
+    await new.write(batch.Mark(3))
+    assert (await last_batch_of(bus, usual)).previous == first
+    assert (await last_batch_of(bus, other)).previous == 0
+    await bus.api(f"STREAM.DELETE.{config['name']}", None, 9)

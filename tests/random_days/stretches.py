@@ -8,6 +8,7 @@ from atx.carryover import decode_carryover
 from atx.journal import batch
 from atx.runtime.bus import Conflict, Stored
 from atx.runtime.outbox import Outbox
+from atx.runtime.streams import fits
 from atx.runtime.writer import JournalWriter
 from atx_carryover.chain import decode
 from atx_carryover.opening import end_stretch, notice_for, store_opening
@@ -33,14 +34,15 @@ class Journal:
         self.checker, self._last = JournalChecker(shard, venue), {}
 
     async def append(self, subject, data, after=None):
-        if after != (self._last[subject].seq if subject in self._last else 0):
+        last = await self.last(batch.fence_of(subject))
+        if after != (last.seq if last else 0):
             raise Conflict(subject)
         stored = self._last[subject] = Stored(self.checker.position + 1, subject, data)
         self.checker.follow(decode(stored))
         return stored.seq
 
     async def last(self, subject):
-        return max(self._last.values()) if subject.endswith(">") else self._last.get(subject)
+        return max((s for s in self._last.values() if fits(s.subject, subject)), default=None)
 
 
 class ReopeningVenue(LaggingVenue):
@@ -71,7 +73,7 @@ class ReopeningVenue(LaggingVenue):
 
     def _writer(self, number, name):
         if (number, name) not in self._writers:
-            subject = batch.journal_subject(number, "intake.0" if name == batch.INTAKE else name)
+            subject = batch.journal_filter(number, "intake.0" if name == batch.INTAKE else name)
             writer = self._writers[number, name] = JournalWriter(self._journal(number), subject, "")
             writer.build = self._shards[number][name].build() if name in self._decoders else ""
         return self._writers[number, name]

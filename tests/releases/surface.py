@@ -22,14 +22,16 @@ from tests.support.live import LiveVenue
 from tests.support.venues import CHECKOUT, venue_text
 
 PUBLIC = re.compile(
-    r"""atx(\.(errors|prices|scenario|sealing|subjects|terms|times|venue|messages(\.\w+)?))?(:|$)
-    | atx\.client\.(exchange|observer|participant|publishers|streams|trader)(:|$)
+    r"""atx(\.(errors|prices|scenario|sealing|subjects|sync|terms|times|venue|messages(\.\w+)?))?(:|$)
+    | atx\.client\.(accounts|administrator|auditing|exchange|observer|participant)(:|$)
+    | atx\.client\.(publishers|streams|trader)(:|$)
+    | (atx_study|atx_testing):
     | (atx_cli\.replay|atx_replay)\.\w+:(InProcessVenue|Player|RecordedDay)$
     | (atx_cli\.hosting|atx_host)\.\w+:(Host|Plan|DataFolder)$
     | (atx_cli\.records|atx_records)\.\w+:
         (open_records|verify_shard|archive_shard|trim_shard|export_day|back_up|restore_backup)$
     | atx_study\.(importing|report|flow|simulation):
-        (Importer|ImportOptions|Options|Run|page|Flow|Simulation|Screens)$""",
+        (import_files|Importer|ImportOptions|Options|Run|page|Flow|Simulation|Screens)$""",
     re.VERBOSE,
 )
 """What docs/compatibility.md calls public. Any other name need only import."""

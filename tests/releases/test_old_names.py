@@ -25,6 +25,32 @@ due.parcels = 3
 print(Desk.__name__, pending.ticket, due.appends, BookSide.rehearse.__name__)
 """
 
+BOOK_PROGRAM = """\
+from atx.journal.book import Routed, RoutedCancel
+from atx.journal.controls import ListSymbol, Session
+from atx.journal.outcomes import Applied
+from atx.journal.requests import NewOrder
+from atx_book import Book
+def routed(at, id, side, quantity):
+    order = NewOrder(at, "A.amy", id, "RY", side, quantity, 500_000, "CL")
+    return Routed(at, order, 7, quantity, "unmatched", 0, quantity)
+book = Book(0)
+book.apply([Applied(1, ListSymbol(1, "RY")), Applied(1, Session(1, "regular"))])
+results = book.apply([routed(2, "b", "buy", 300), routed(3, "s", "sell", 100)])
+results += Book.restore(0, book.snapshot()).apply([RoutedCancel(4, "A.amy", "b", "RY", "c")])
+for result in results:
+    print(type(result).__name__, getattr(result, "quantity", getattr(result, "bid_size", None)))
+"""
+
+
+def test_a_program_that_runs_the_book_by_itself_prints_what_it_did_under_0_1_0():
+    command = [sys.executable, "-c", BOOK_PROGRAM]
+    done = subprocess.run(command, capture_output=True, text=True, timeout=60)
+
+    traded = ["BookFilled 100", "BookFilled 100", "Trade 100", "BookQuote 200"]
+    cancelled = ["BookEnded 200", "BookQuote 0"]
+    assert done.stdout.splitlines() == ["BookQuote 300", *traded, *cancelled], done.stderr
+
 
 def test_a_program_with_old_names_runs_and_is_told_which_lines_to_change(tmp_path):
     (program := tmp_path / "program.py").write_text(PROGRAM)

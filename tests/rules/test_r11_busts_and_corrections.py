@@ -30,12 +30,11 @@ def trade_at(day, price, quantity=100):
 
 
 def prices(day):
-    """The last sale and the previous close, which every service must have alike."""
+    """The last sale and the previous close, which the services must have alike."""
     shard = day.shard()
     known = (
         shard.writers["matcher"].trading,
         shard.writers["validator"]._trading,
-        shard.writers["quotes"].trading,
         shard.disseminator.known.trading,
     )
     [both] = {(t.listings["RY"].last_sale, t.listings["RY"].previous_close) for t in known}

@@ -35,7 +35,10 @@ def listings(day):
 
 
 def prices(day):
-    [agreed] = {(ry.previous_close, ry.last_sale, ry.board_lot) for ry in listings(day)}
+    """The quote service keeps its prices only as closely as the board lot needs."""
+    in_quotes, *others = listings(day)
+    [agreed] = {(ry.previous_close, ry.last_sale, ry.board_lot) for ry in others}
+    assert in_quotes.board_lot == agreed[2]
     return agreed
 
 

@@ -11,7 +11,7 @@ from atx.journal import batch
 from atx.journal.controls import SetSession
 from atx.journal.matches import Match, Validated
 from atx.runtime.relay import carrying
-from atx.runtime.relay.inbox import RELAY
+from atx.runtime.relay.inbox import RELAY, relay_subject
 from atx.runtime.writer import mark_of
 from atx_carryover.opening import open_stretch, read_journal
 from atx_carryover.setting_aside import set_aside
@@ -36,7 +36,7 @@ def hold_appends(scene, writer):
     for _, port, _ in scene.instances:
 
         async def append(subject, *rest, land=port.append, **named):
-            if subject == batch.journal_subject(1, writer):
+            if batch.fence_of(subject) == batch.journal_filter(1, writer):
                 await may_land.wait()
             return await land(subject, *rest, **named)
 
@@ -192,7 +192,7 @@ async def test_a_validator_goes_on_from_the_middle_of_one_inputs_results(tmp_pat
     await scene.world.grown.until(lambda: stream[-1].subject.endswith(batch.DISSEMINATION))
     await scene.send("operator", {"type": "session", "state": "closed"})
     await asyncio.sleep(1)
-    mark = await mark_of(scene.port, batch.journal_subject(1, batch.VALIDATOR))
+    mark = await mark_of(scene.port, batch.journal_filter(1, batch.VALIDATOR))
     assert mark.offset
     assert batch.writer_of(stream[mark.through - 1].subject) not in Validator.reads
     scene.restart()
@@ -262,7 +262,7 @@ async def test_a_verdict_whose_fills_may_have_been_relayed_is_not_set_aside(monk
     await scene.send("BETA.bob", order("o"))
     await asyncio.sleep(0.05)
     scene.stop()
-    heard, verdict = heard_by_bob(scene), scene.world.latest["atx.shard.1.validator"]
+    heard, verdict = heard_by_bob(scene), scene.world.latest["atx.shard.1.validator.verdicts"]
     amend = partial(set_aside, service=batch.MATCHER, seq=verdict.seq, index=0)
 
     with monkeypatch.context() as buggy:
@@ -275,3 +275,98 @@ async def test_a_verdict_whose_fills_may_have_been_relayed_is_not_set_aside(monk
     scene.restart()
     assert [(report["type"], report["id"]) for report in heard] == FILLED
     assert await stored_reports(scene) == heard
+
+
+@simulated
+async def test_a_fill_wakes_dissemination_once_and_the_quote_service_never():
+    scene = await quiet_venue()
+    hold_appends(scene, batch.MATCHER).clear()
+    port, sent = scene.port_of(batch.DISSEMINATION), []
+    port.publish = lambda subject, body, send=port.publish: (
+        sent.append(subject),
+        send(subject, body),
+    )
+
+    await scene.send("BETA.bob", order("o"))
+    await asyncio.sleep(0.05)
+
+    assert [(report["type"], report["id"]) for report in heard_by_bob(scene)] == FILLED
+    assert sent.count("atx.reports.BETA.bob") == 1
+    verdict = scene.world.latest["atx.shard.1.validator.verdicts"]
+    readers = [
+        w.lease.name for _, w in scene.workers if verdict.seq in w._seen.values() and w.shard
+    ]
+    assert readers == ["matcher.1"]
+
+
+@simulated
+async def test_the_quote_service_hears_of_the_books_quote_and_of_a_new_board_lot(tmp_path):
+    scene = await quiet_venue(book="builtin", copies=2)
+    await scene.send("ALPHA.amy", {"type": "cancel", "id": "c", "symbol": "RY", "target": "rests"})
+    await scene.send("market.CHIC", QUOTE | {"bids": [], "offers": []})
+    await scene.send("ALPHA.amy", order("bid") | {"side": "buy", "quantity": 200, "limit": "0.99"})
+    await scene.send("BETA.bob", order("o"))
+    await asyncio.sleep(0.5)
+    assert scene.entries(batch.QUOTES)[-1].bid_size == 100
+    scene.restart()
+
+    for state in ("closed", "regular"):
+        await scene.send("operator", {"type": "session", "state": state})
+    bids = [{"price": "0.98", "size": 100}, {"price": "0.97", "size": 500}]
+    await scene.send("market.CHIC", QUOTE | {"bids": bids})
+
+    assert scene.entries(batch.QUOTES)[-1].bid == 9_700
+    await check_records(scene, tmp_path)
+
+
+@simulated
+async def test_what_only_the_validator_stored_is_published_in_the_next_stretch(tmp_path):
+    """Dissemination's mark has passed the validator's batch, but its relay was lost."""
+    scene = await quiet_venue()
+    hold_appends(scene, batch.MATCHER).clear()
+    port = scene.port_of(batch.MATCHER)
+    lost, publish = relay_subject(batch.DISSEMINATION, 1), port.publish
+    port.publish = lambda subject, body: subject == lost or publish(subject, body)
+    await scene.send("BETA.bob", order("o"))
+    await asyncio.sleep(0.05)
+    verdict = scene.world.latest["atx.shard.1.validator.verdicts"]
+    await scene.send("market.CHIC", QUOTE | {"bids": [{"price": "49.00", "size": 500}]})
+    await asyncio.sleep(0.5)
+    mark = await mark_of(scene.port, batch.journal_subject(1, batch.DISSEMINATION))
+    assert mark.through > verdict.seq
+    assert heard_by_bob(scene) == []
+
+    scene.stop()
+    await open_stretch(scene.port, 1, "upgrade", "a test")
+    scene.restart()
+    await asyncio.sleep(1)
+
+    assert [(report["type"], report["id"]) for report in heard_by_bob(scene)] == FILLED
+    await check_records(scene, tmp_path)
+
+
+@simulated
+async def test_the_relays_behind_a_lost_one_go_out_in_order_once_the_journal_fills_the_gap():
+    scene = await quiet_venue()
+    await scene.send(
+        "BETA.bob", order("sets the last sale")
+    )  # so the next order's results fit a batch
+    await asyncio.sleep(1)
+    scene.heard.clear()
+    results, port = hold_appends(scene, batch.MATCHER), scene.port_of(batch.MATCHER)
+    results.clear()
+    lost, publish = [relay_subject(batch.DISSEMINATION, 1)], port.publish
+    port.publish = lambda subject, body: lost.pop() if subject in lost else publish(subject, body)
+    await scene.send("BETA.bob", order("first"))
+    await asyncio.sleep(0.2)
+    await scene.send("BETA.bob", order("second"))
+    await asyncio.sleep(0.05)
+    assert heard_by_bob(scene) == []
+
+    results.set()  # for the append that holds the first order's results, and for no other
+    results.clear()
+    await asyncio.sleep(0.05)
+
+    assert [(report["type"], report["id"]) for report in heard_by_bob(scene)] == [
+        (kind, id) for id in ("first", "second") for kind in ("accepted", "filled")
+    ]

@@ -10,6 +10,7 @@ from itertools import count
 
 from atx.connection import NoResponders
 from atx.errors import NoAnswer
+from atx.journal.batch import fence_of, subjects_behind
 from atx.runtime.bus import Conflict, NotStored, Stored, StreamState
 from atx.runtime.streams import stream_of
 from atx.waiting import Signal
@@ -61,10 +62,13 @@ class World:
     def delay(self):
         return self.random.uniform(0.0001, 0.004)
 
+    def last_seq(self, subject):
+        """Of the last message behind the subject's fence."""
+        found = filter(None, map(self.latest.get, subjects_behind(fence_of(subject))))
+        return max((stored.seq for stored in found), default=0)
+
     def store(self, subject, data, after=None):
-        if after is not None and after != (
-            self.latest[subject].seq if subject in self.latest else 0
-        ):
+        if after is not None and after != self.last_seq(subject):
             raise Conflict(subject)
         stream = self.streams[stream_of(subject)]
         stream.append(Stored(len(stream) + 1, subject, data))
@@ -191,7 +195,7 @@ class Port:
         return not self._is_reliable and self._world.fails()
 
     def _land_late(self, subject, data, after):
-        if after is None or after == (self._world.latest.get(subject) or [0])[0]:
+        if after is None or after == self._world.last_seq(subject):
             self._world.store(subject, data, after)
 
     async def _travel(self):

@@ -45,6 +45,10 @@ BOOK = "book"  # only in old journals: the validator hosts the Book
 DISSEMINATION = "dissemination"
 OPENING = "opening"
 
+# Each batch of the validator's goes to one of two subjects. The quote service reads only the first.
+FOR_QUOTES = f"{VALIDATOR}.market"
+NOT_FOR_QUOTES = f"{VALIDATOR}.verdicts"
+
 _MODULES = (
     book,
     controls,
@@ -97,9 +101,9 @@ class Relayed(Record):
     build: str
     span: Span
     mark: Mark
-    """How far the matcher had got with the last of them."""
+    """How far the matcher had got, if these are all its results so far."""
     needs: int
-    """The last message on the clock, control and quotes subjects that it had read."""
+    """The last message that it had read, of the inputs that it shares with that service."""
     entries: Raw
 
 
@@ -130,13 +134,27 @@ _decode_bytes = msgspec.msgpack.Decoder(bytes).decode
 _BYTES_MARKERS = b"\xc4\xc5\xc6"  # what MessagePack begins bytes with
 
 
-def journal_subject(shard: int, writer: str) -> str:
+def journal_subject(shard: int | str, writer: str) -> str:
     return f"atx.shard.{shard}.{writer}"
 
 
-def journal_filter(shard: int, writer: str) -> str:
-    """What to read for a writer's entries."""
-    return journal_subject(shard, "intake.*" if writer == INTAKE else writer)
+def journal_filter(shard: int | str, writer: str, reader: str = "") -> str:
+    """What to read for a writer's entries: for all of them, or for those that a service needs."""
+    if (writer, reader) == (VALIDATOR, QUOTES):
+        return journal_subject(shard, FOR_QUOTES)
+    return journal_subject(shard, f"{writer}.*" if writer in (INTAKE, VALIDATOR) else writer)
+
+
+def fence_of(subject: str) -> str:
+    """An append lands only after the last message on this. The validator's subjects share one."""
+    is_shared = subject.endswith((FOR_QUOTES, NOT_FOR_QUOTES)) and subject.startswith("atx.shard.")
+    return subject.rpartition(".")[0] + ".*" if is_shared else subject
+
+
+def subjects_behind(fence: str) -> list[str]:
+    """The usual one comes first."""
+    head = fence.removesuffix(f"{VALIDATOR}.*")
+    return [fence] if head == fence else [head + NOT_FOR_QUOTES, head + FOR_QUOTES]
 
 
 def writer_of(subject: str) -> str:

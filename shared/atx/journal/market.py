@@ -58,3 +58,19 @@ class LastSale(Entry, tag=35):
     """Only in old journals, where the Book's sales went through the quote service."""
     actions: int = 0
     """The symbol's count of corporate actions when this was made (R12)."""
+
+
+class LotMoved(Entry, tag=36):
+    """The last sale or the previous close has crossed a price at which the board lot changes (R1).
+
+    The quote service keeps the last sale only for the next board lot, so it reads no other trade.
+    """
+
+    symbol: str
+    last_sale: int
+    previous_close: int | None
+    """None if the board lot that it gives is as it was."""
+    sales: int
+    """With the other two counts, it is as in `Validated`."""
+    closes: int
+    actions: int

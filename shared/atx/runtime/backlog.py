@@ -61,7 +61,7 @@ class Backlog:
     async def _poll(self) -> None:
         newest, stalled_s = self._batches[-1][0], {}
         for service, (known, since) in self._progress.items():
-            mark = (await mark_of(self._bus, batch.journal_subject(self._shard, service))).through
+            mark = (await mark_of(self._bus, batch.journal_filter(self._shard, service))).through
             stall_s = DISSEMINATION_STALL_S if service == batch.DISSEMINATION else STALL_S
             if mark > known or mark >= newest:
                 self._progress[service] = (mark, self._loop.time())

@@ -62,7 +62,7 @@ class Bus(Protocol):
         """Raises NoResponders or NoAnswer."""
 
     async def append(self, subject: str, data: bytes, after: int | None = None) -> int:
-        """Store a message, if the subject's last is `after`, and return its stream sequence.
+        """Store a message, if the last on its fence is `after`, and return its stream sequence.
 
         Raises Conflict, NotStored, or NoAnswer, after which it may land at any time.
         """

@@ -75,7 +75,7 @@ class Edge:
         self._deployment: Deployment | None = None
         self._inbox: deque[tuple[str, str, bytes]] = deque()
         self._inbox_bytes = 0
-        self._unanswered = self._timed = 0
+        self._unanswered = 0
         self._changed = Signal()
         self._tick_is_due = False
         self._ticked_at = 0
@@ -298,9 +298,7 @@ class Edge:
         admission = receipts_due.admission
         if admission.receipts:
             self._gate.settle(admission)
-            if receipts_due.at != self._timed:  # one of each stamp stands for the others
-                self._timed = at = receipts_due.at
-                self._status.latency.observe(max(0, self._clock.now() - at) / times.SECOND)
+            self._status.latency.observe(max(0, self._clock.now() - receipts_due.at) / times.SECOND)
             self._answer(admission, receipts_due.reply)
         if self._is_draining:
             self._changed.notify()

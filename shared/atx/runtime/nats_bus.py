@@ -11,6 +11,7 @@ from msgspec import Struct
 
 from atx.connection import Connection, Handler, NoResponders
 from atx.errors import NoAnswer
+from atx.journal.batch import fence_of
 from atx.runtime.bus import Conflict, NoSuchStream, NotStored, Stored, StreamState
 from atx.runtime.nats_reader import read_stream
 from atx.runtime.streams import stream_of
@@ -69,6 +70,8 @@ class NatsBus:
 
     async def append(self, subject: str, data: bytes, after: int | None = None) -> int:
         fence = "" if after is None else f"Nats-Expected-Last-Subject-Sequence: {after}"
+        if fence and (shared := fence_of(subject)) != subject:
+            fence += f"\r\nNats-Expected-Last-Subject-Sequence-Subject: {shared}"
         try:
             answer = await self._ask(stream_of(subject), subject, data, fence)
         except NoResponders as error:

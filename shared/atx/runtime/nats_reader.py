@@ -23,6 +23,7 @@ from atx.runtime.streams import fits
 from atx.waiting import Signal
 
 HEARTBEAT_S = 0.1
+LONE_HEARTBEAT_S = 0.5  # a single server has no elections, and its loss shows as a reconnection
 QUIET_HEARTBEATS = 3
 MISSED_HEARTBEATS = 15
 MAX_WAITING_BYTES = 64 << 20
@@ -45,14 +46,16 @@ class _Consumer:
         self.broken = False
         self.changed = Signal()
         self._delivered = 0
-        self._silent_beats = QUIET_HEARTBEATS if is_replacement else 0
+        self._heartbeat_s = HEARTBEAT_S if connection.is_clustered else LONE_HEARTBEAT_S
+        self._looks_per_beat = round(self._heartbeat_s / HEARTBEAT_S)
+        self._silent_looks = QUIET_HEARTBEATS * self._looks_per_beat if is_replacement else 0
         self._reconnects = connection.reconnects
         self._loop = asyncio.get_running_loop()
         self.watchdog = self._loop.call_later(HEARTBEAT_S, self._watch)
 
     @property
     def is_quiet(self) -> bool:
-        return self._silent_beats >= QUIET_HEARTBEATS
+        return self._silent_looks >= QUIET_HEARTBEATS * self._looks_per_beat
 
     def has_news(self) -> bool:
         return bool(self.waiting) or self.broken
@@ -70,7 +73,7 @@ class _Consumer:
             "filter_subjects": list(subjects),
             "ack_policy": "none",
             "flow_control": True,
-            "idle_heartbeat": int(HEARTBEAT_S * 1e9),
+            "idle_heartbeat": int(self._heartbeat_s * 1e9),
             "inactive_threshold": 5 * 10**9,
             "mem_storage": True,
             "num_replicas": 1,
@@ -89,7 +92,7 @@ class _Consumer:
     def receive(self, subject: str, reply: str, body: bytes, headers: bytes) -> None:
         if self.broken:
             return
-        self._silent_beats = 0
+        self._silent_looks = 0
         if reply.startswith("$JS.ACK."):
             tokens = reply.split(".")
             seq, delivery = tokens[5:7] if len(tokens) == 9 else tokens[7:9]
@@ -113,8 +116,9 @@ class _Consumer:
             self.waiting.append(stalled.decode())
 
     def _watch(self) -> None:
-        self._silent_beats += 1
-        if self._silent_beats > MISSED_HEARTBEATS or self.connection.reconnects != self._reconnects:
+        self._silent_looks += 1
+        is_lost = self._silent_looks > MISSED_HEARTBEATS * self._looks_per_beat
+        if is_lost or self.connection.reconnects != self._reconnects:
             self._give_up()
             return
         self.watchdog = self._loop.call_later(HEARTBEAT_S, self._watch)

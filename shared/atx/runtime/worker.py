@@ -5,7 +5,7 @@ import logging
 from collections.abc import Callable
 from contextlib import aclosing, suppress
 from time import perf_counter
-from typing import ClassVar, Generic, cast
+from typing import Generic, cast
 
 import msgspec
 from msgspec import Raw
@@ -42,9 +42,6 @@ log = logging.getLogger(__name__)
 
 
 class Worker(Generic[Result]):
-    also_reads: ClassVar[tuple[str, ...]] = ()
-    """The writers that it reads beside its logic's."""
-
     def __init__(
         self,
         bus: Bus,
@@ -62,10 +59,10 @@ class Worker(Generic[Result]):
         """Why it is doing no work, if it has stopped."""
         self.snapshotter = Snapshotter(bus, shard, logic_type.name)
         self._bus, self._outlet, self._clock = bus, outlet, clock
-        writers = (*logic_type.reads, *self.also_reads, batch.OPENING)
-        self._subjects = [batch.journal_filter(shard, writer) for writer in writers]
+        writers = (*logic_type.reads, batch.OPENING)
+        self.subjects = [batch.journal_filter(shard, one, logic_type.name) for one in writers]
         self._decode = batch.entry_decoder(frozenset(logic_type.handlers)).decode
-        self._writer = JournalWriter(bus, batch.journal_subject(shard, logic_type.name), instance)
+        self._writer = JournalWriter(bus, batch.journal_filter(shard, logic_type.name), instance)
         self._writer.build = logic_type.build()
         self._status = PartStatus(logic_type.name, shard)
         self._loop = asyncio.get_running_loop()
@@ -96,20 +93,20 @@ class Worker(Generic[Result]):
     async def run(self) -> None:
         """A failure stops this shard alone, until the operator has done what its alarm says."""
         while True:
-            opening = await last_seq_of(self._bus, self._subjects[-1])
+            opening = await last_seq_of(self._bus, self.subjects[-1])
             try:
                 await self._run_stretch()
             except Exception as error:
                 self._status.is_ready = False
                 if stop := Stop.because(error, self.lease.name, self.stop):
                     self.stop = stop
-                    await stop.wait(self._bus, self.lease.name, self._subjects[-1], opening)
+                    await stop.wait(self._bus, self.lease.name, self.subjects[-1], opening)
                     self.stop = None if stop.is_bad_entry else stop
             self._start_over()
 
     async def _run_stretch(self) -> None:
         await self._recover()
-        end = max([await last_seq_of(self._bus, subject) for subject in self._subjects])
+        end = max([await last_seq_of(self._bus, subject) for subject in self.subjects])
         async with asyncio.TaskGroup() as tasks:
             tasks.create_task(self._follow())
             await self.changed.until(lambda: self._has_caught_up(end))
@@ -198,7 +195,7 @@ class Worker(Generic[Result]):
 
     async def _follow(self) -> None:
         busy_s = 0.0
-        async with aclosing(self._bus.read(self._subjects, self.position)) as journal:
+        async with aclosing(self._bus.read(self.subjects, self.position)) as journal:
             async for stored in journal:
                 if not self._may_apply(stored.seq):
                     await self._hold_back(stored.seq)
@@ -319,7 +316,7 @@ class Worker(Generic[Result]):
         elif results:
             while len(data := batch.encode_entries(cast(list[Entry], results))) > MAX_BATCH_BYTES:
                 results, mark = self._outbox.peek(len(results) // 2, self.position)
-            await self._writer.write(mark, data, span=self._span_of(results))
+            await self._append(mark, data, results)
         self._outbox.advance(mark)
         if results:
             self._note_written(results, oldest_at)
@@ -328,9 +325,8 @@ class Worker(Generic[Result]):
         if mark_is_due and mark > self._writer.mark:
             await self._writer.write(mark)
 
-    def _span_of(self, results: list[Result]) -> Span | None:
-        """The numbers of the next results to be written, if its results are numbered."""
-        return None
+    async def _append(self, mark: Mark, data: bytes, results: list[Result]) -> None:
+        await self._writer.write(mark, data)
 
     def _note_written(self, results: list[Result], oldest_at: int) -> None:
         self._status.written += len(results)

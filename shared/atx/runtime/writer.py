@@ -13,10 +13,12 @@ from atx.journal.batch import (
     digest,
     encode_batch,
     encode_entries,
+    subjects_behind,
 )
 from atx.runtime.bus import MAX_RETRY_S, RETRY_S, Bus, Conflict, NotStored, last_of
 
 NO_ENTRIES = encode_entries([])
+_NO_LINK = (0, b"")
 
 log = logging.getLogger(__name__)
 
@@ -37,12 +39,15 @@ class Writer:
         self.last_seq = stored.seq if stored else 0
         return stored.data if stored else None
 
-    async def append(self, data: bytes, keep_trying: bool = True) -> int:
-        """Raises Fenced. Without `keep_trying`, also NotStored if it surely did not land."""
-        pause_s = RETRY_S
+    async def append(self, data: bytes, keep_trying: bool = True, subject: str = "") -> int:
+        """Raises Fenced. Without `keep_trying`, also NotStored if it surely did not land.
+
+        A writer whose own subject is a wildcard names the one that this message goes to.
+        """
+        subject, pause_s = subject or self.subject, RETRY_S
         while True:
             try:
-                self.last_seq = await self._bus.append(self.subject, data, after=self.last_seq)
+                self.last_seq = await self._bus.append(subject, data, after=self.last_seq)
                 return self.last_seq
             except NotStored as error:
                 if not keep_trying:
@@ -74,7 +79,7 @@ async def mark_of(bus: Bus, subject: str) -> Mark:
 
 
 class JournalWriter(Writer):
-    """Writes batches, each of which names the one before it by sequence and by digest."""
+    """Writes batches, each of which names the one before it on its subject, and its digest."""
 
     def __init__(self, bus: Bus, subject: str, instance: str) -> None:
         super().__init__(bus, subject)
@@ -82,13 +87,20 @@ class JournalWriter(Writer):
         self.stretch = 0
         self.build = ""
         self._instance = instance
-        self._link = b""
+        self._subjects = subjects_behind(subject)
+        self._links = dict.fromkeys(self._subjects, _NO_LINK)
 
     async def read_batch(self) -> Batch | None:
         """Read the subject's last batch; the next append must follow it."""
         data = await self.read_last()
         last = decode_batch(data) if data else None
-        self.mark, self._link = last.mark if last else Mark(), digest(data) if data else b""
+        self.mark = last.mark if last else Mark()
+        if self._subjects == [self.subject]:
+            self._links[self.subject] = (self.last_seq, digest(data)) if data else _NO_LINK
+            return last
+        for subject in self._subjects:  # if one has moved on since, the fence stops the next append
+            stored = await last_of(self._bus, subject)
+            self._links[subject] = (stored.seq, digest(stored.data)) if stored else _NO_LINK
         return last
 
     async def read_mark(self) -> Mark:
@@ -102,9 +114,11 @@ class JournalWriter(Writer):
         keep_trying: bool = True,
         span: Span | None = None,
         carried: Relayed | None = None,
+        subject: str = "",
     ) -> int:
-        origin = self._link, self.stretch, self.build
-        data = encode_batch(self._instance, self.last_seq, mark, entries, *origin, span, carried)
-        seq = await self.append(data, keep_trying)
-        self.mark, self._link = mark, digest(data)
+        previous, link = self._links[subject := subject or self._subjects[0]]
+        origin = link, self.stretch, self.build
+        data = encode_batch(self._instance, previous, mark, entries, *origin, span, carried)
+        seq = await self.append(data, keep_trying, subject)
+        self.mark, self._links[subject] = mark, (seq, digest(data))
         return seq

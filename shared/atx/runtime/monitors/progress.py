@@ -7,7 +7,6 @@ from typing import Any
 
 from atx.errors import NoAnswer
 from atx.health import Check, Part, ProcessStatus
-from atx.journal.batch import journal_filter
 from atx.runtime.bus import Bus, NotStored
 from atx.runtime.monitors import Monitor, span
 from atx.runtime.worker import Worker
@@ -60,8 +59,8 @@ class ProgressMonitor(Monitor):
 
     async def _has_unread(self, position: int) -> bool:
         with suppress(NotStored, NoAnswer):
-            for writer in self._worker.logic.reads:
-                last = await self._bus.last(journal_filter(self._worker.shard, writer))
+            for subject in self._worker.subjects:
+                last = await self._bus.last(subject)
                 if last is not None and last.seq > position:
                     return True
         return False

@@ -8,32 +8,42 @@ and never read ahead of them.
 import asyncio
 from collections import deque
 from contextlib import aclosing
-from functools import cached_property
+
+import msgspec
+from msgspec import Raw, structs
 
 from atx.journal import batch
-from atx.journal.batch import MAX_BATCH_BYTES, Mark, Relayed
+from atx.journal.batch import MAX_BATCH_BYTES, Mark, Relayed, Span
+from atx.journal.book import BookQuote
 from atx.journal.entry import Entry
-from atx.logic import BadEntry
-from atx.runtime.relay.inbox import Inbox, relay_subject
-from atx.runtime.stretches import StartOver, StretchEnded
-from atx.runtime.worker import Worker
+from atx.journal.market import LotMoved
+from atx.runtime.relay.receiving import ReceivingWorker
+from atx.runtime.stretches import StartOver, StretchEnded, check_same_stretch
+from atx.runtime.writer import last_batch_of
 
-MAX_WAITING_RELAYS = 1_000
+RESULTS_FOR_QUOTES = frozenset({BookQuote, LotMoved})
+MAX_TO_REPEAT = 1_000
 MAX_RESULTS_BESIDE = 200
 MAX_UNMARKED_TICKS = 16  # or a standby would look stuck while the venue is quiet
 
+_split = msgspec.msgpack.Decoder(list[Raw]).decode
 
-class CarryingWorker(Worker[Entry]):
-    @cached_property
-    def _inbox(self) -> Inbox:
-        return Inbox(self._bus, relay_subject(self.logic.name, self.shard), self._work.notify)
 
+class CarryingWorker(ReceivingWorker[Entry]):
     def _start_over(self) -> None:
         super()._start_over()
         self._to_repeat: deque[tuple[int, Relayed]] = deque()
         """What an earlier writer carried, each with the last input before it."""
         self._writer_read = self._held_back = self._own_seq = self._unmarked_ticks = 0
         self._is_writer = self._was_writer = self._is_carrying = False
+
+    async def _recover(self) -> None:
+        await super()._recover()
+        # Release 0.1.0 wrote to a subject that is not behind today's fence.
+        if old := await last_batch_of(
+            self._bus, batch.journal_subject(self.shard, batch.VALIDATOR)
+        ):
+            check_same_stretch(old, self._writer.stretch, self._writer.build)
 
     def _has_caught_up(self, end: int) -> bool:
         """Amid one input's results, a mark names the message before, which it may not read."""
@@ -57,7 +67,7 @@ class CarryingWorker(Worker[Entry]):
                 self._own_seq = stored.seq
                 self._repeat()
                 self.changed.notify()
-                await self.changed.until(lambda: len(self._to_repeat) < MAX_WAITING_RELAYS)
+                await self.changed.until(lambda: len(self._to_repeat) < MAX_TO_REPEAT)
 
     def _may_apply(self, seq: int) -> bool:
         return self._is_writer or seq <= self._writer_read
@@ -80,11 +90,6 @@ class CarryingWorker(Worker[Entry]):
         while self._to_repeat and self._to_repeat[0][0] <= self.position:
             self._apply_relay(self._to_repeat.popleft()[1])
 
-    def _apply_relay(self, relay: Relayed) -> list[Entry]:
-        entries, _ = self._new_entries(relay.entries, relay.span, "a relay")
-        self._oldest_at = entries[0].at if entries else self._oldest_at
-        return self.logic.apply(entries)
-
     async def _claim(self) -> int:
         self._refuse_if_was_writer()
         return await super()._claim()
@@ -103,43 +108,45 @@ class CarryingWorker(Worker[Entry]):
         self._following_writer.cancel()
         self._is_writer = self._was_writer = True
         self.changed.notify()
-        async with self._inbox.listening(self._writer.stretch):
-            await super()._lead()
+        await super()._lead()
 
-    def _can_carry(self) -> bool:
-        return (
-            self._inbox.follows(self._matcher_results, self.position)
-            and self._outbox.done <= Mark(self.position)
-            and self._outbox.size <= MAX_RESULTS_BESIDE
-        )
-
-    def _has_to_write(self) -> bool:
-        return super()._has_to_write() or self._can_carry()
+    def _next_relay(self) -> Relayed | None:
+        return None if self._outbox.size > MAX_RESULTS_BESIDE else super()._next_relay()
 
     async def _write(self) -> None:
         self._unmarked_ticks = 0
-        if not self._can_carry():
+        if (relay := self._next_relay()) is None:
             await super()._write()
             return
-        relay = self._inbox.after(self._matcher_results)
+        relay = _without_first(relay, self._matcher_results - relay.span.first)
         results, mark = self._outbox.peek(MAX_RESULTS_BESIDE, self.position)
-        try:
-            results += self._apply_relay(relay)
-            data = batch.encode_entries(results)
-            if len(data) + len(relay.entries) > MAX_BATCH_BYTES:
-                raise StartOver
-        except (BadEntry, StartOver):
-            # From the journal, its results can be split, and a bad entry has a place to name.
-            self._inbox.refuse(relay)
-            raise StartOver from None
+        results += self._take_relay(relay)
+        if len(data := batch.encode_entries(results)) + len(relay.entries) > MAX_BATCH_BYTES:
+            self._refuse(relay)  # from the journal, its results can be split
         self._is_carrying, self._mark_is_due = True, False
-        await self._writer.write(mark, data, carried=relay)
+        await self._writer.write(mark, data, carried=relay, subject=self._subject_for(results))
         self._is_carrying = False
         self._outbox.advance(mark)
         self._note_written(results, self._oldest_at)
+
+    async def _append(self, mark: Mark, data: bytes, results: list[Entry]) -> None:
+        await self._writer.write(mark, data, subject=self._subject_for(results))
+
+    def _subject_for(self, results: list[Entry]) -> str:
+        is_news = not RESULTS_FOR_QUOTES.isdisjoint(map(type, results))
+        return batch.journal_subject(
+            self.shard, batch.FOR_QUOTES if is_news else batch.NOT_FOR_QUOTES
+        )
 
     async def secure(self, position: int) -> None:
         if self._is_carrying:
             before = self._writer.last_seq
             await self.changed.until(lambda: self._writer.last_seq > before)
         await super().secure(position)
+
+
+def _without_first(relay: Relayed, count: int) -> Relayed:
+    if not count:
+        return relay
+    rest = Raw(batch.encode_entries(_split(relay.entries)[count:]))
+    return structs.replace(relay, span=Span(relay.span.first + count, relay.span.end), entries=rest)

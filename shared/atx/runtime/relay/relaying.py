@@ -40,6 +40,16 @@ class RelayingWorker(Worker[Entry]):
     def _written(self) -> int:
         return self._matcher_results - self._outbox.unwritten
 
+    @property
+    def _recorded(self) -> int:
+        """How many of its results are on the disk, in its own batches or in the validator's."""
+        return max(self._written, self._carried)
+
+    @property
+    def _disseminated(self) -> int:
+        """How many are on their way to dissemination, by either route."""
+        return max(self._written, self._sent_to_dissemination)
+
     def _entries_in(self, read: Batch, writer: str, seq: int) -> tuple[list[Entry], int]:
         if read.carried is not None:
             self._carried = max(self._carried, read.carried.span.end)
@@ -62,41 +72,45 @@ class RelayingWorker(Worker[Entry]):
 
     def _plan_relay(self) -> None:
         """After all the inputs that have arrived together."""
-        recorded = max(self._written, self._carried)
+        recorded = self._recorded
         while self._decisions and self._decisions[0].end <= recorded:
             self._decisions.popleft()
-        if self.lease.is_held and recorded < self._matcher_results and not self._relay_is_planned:
+        has_news = self._disseminated < self._matcher_results
+        if has_news and self.lease.is_held and not self._relay_is_planned:
             self._relay_is_planned = True
             self._loop.call_soon(self._relay)
 
     def _relay(self) -> None:
         awaits_exchange, made = self._awaits_exchange, self._matcher_results
         self._awaits_exchange = self._relay_is_planned = False
-        recorded = max(self._written, self._carried)
-        if not self.lease.is_held or recorded >= made:
+        recorded, first = self._recorded, self._disseminated
+        if not self.lease.is_held:
             return
         if made - recorded > MAX_RELAYED or self._outbox.unwritten > MAX_UNWRITTEN:
             self._hurry()
             return
         # What was reported must stay reported, so nothing goes out behind an unrecorded decision.
-        settled = self._decisions[0].first if self._decisions else made
-        if settled > max(recorded, self._sent_to_dissemination):
+        settled = max(recorded, self._decisions[0].first) if self._decisions else made
+        if (settled := min(settled, made)) > first:
             self._sent_to_dissemination = settled
-            self._send(batch.DISSEMINATION, Span(recorded, settled), needs=0)
+            self._send(batch.DISSEMINATION, Span(first, settled), self._last_read(batch.QUOTES))
         if not self._decisions or self._decisions[-1].end <= self._sent_to_validator:
             return
         if awaits_exchange:
             self._sent_to_validator = made
-            subjects = (batch.journal_subject(self.shard, writer) for writer in _SHARED_INPUTS)
-            needs = max(self._seen.get(subject, 0) for subject in subjects)
+            needs = max(map(self._last_read, _SHARED_INPUTS))
             self._send(batch.VALIDATOR, Span(recorded, made), needs)
         else:
             self._hurry()
 
+    def _last_read(self, writer: str) -> int:
+        return self._seen.get(batch.journal_subject(self.shard, writer), 0)
+
     def _send(self, reader: str, span: Span, needs: int) -> None:
         results = self._outbox.newest(self._matcher_results - span.first)[: span.end - span.first]
         entries, writer = Raw(batch.encode_entries(results)), self._writer
-        relay = Relayed(writer.stretch, writer.build, span, Mark(self.position), needs, entries)
+        mark = Mark(self.position if span.end == self._matcher_results else 0)
+        relay = Relayed(writer.stretch, writer.build, span, mark, needs, entries)
         if len(entries) > batch.MAX_BATCH_BYTES // 4:
             self._hurry()
             return
@@ -128,5 +142,5 @@ class RelayingWorker(Worker[Entry]):
         self._is_urgent |= self._outbox.holds(position)
         self._plan_relay()
 
-    def _span_of(self, results: list[Entry]) -> Span:
-        return Span(self._written, self._written + len(results))
+    async def _append(self, mark: Mark, data: bytes, results: list[Entry]) -> None:
+        await self._writer.write(mark, data, span=Span(self._written, self._written + len(results)))
