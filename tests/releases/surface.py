@@ -102,7 +102,9 @@ def calls_of(value):
     if not inspect.isclass(value):
         return {"": call_of(value)} if inspect.isfunction(inspect.unwrap(value)) else {}
     members = {name: getattr(value, name, None) for name in members_of(value)}
-    calls = {name: call_of(m) for name, m in members.items() if inspect.isroutine(m)}
+    calls = {
+        name: call_of(m) for name, m in members.items() if inspect.isroutine(m) and callable(m)
+    }
     if issubclass(value, msgspec.Struct) or inspect.isfunction(value.__init__):
         calls[""] = call_of(value)
     return calls
