@@ -143,7 +143,7 @@ class Ledger(Logic[Publication]):
         self.keep(feed, message)
 
     def keep(self, feed: Feed, message: object) -> None:
-        """As `publish`, for a feed that is only ever asked for."""
+        """Count the message, and queue it for `file`. In a live venue, that also publishes it."""
         feed.count += 1
         self.unfiled[feed.subject].append(message)
 

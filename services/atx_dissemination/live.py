@@ -9,7 +9,7 @@ from atx_dissemination.disseminator import Disseminator
 from atx_dissemination.history import AUDIT, SUMMARIES, Feed
 
 
-class Run(NamedTuple):
+class EncodedMessages(NamedTuple):
     """Messages that follow each other in one feed."""
 
     json: Raw
@@ -28,5 +28,5 @@ class LiveDisseminator(Disseminator):
         if subject.startswith(subjects.OFF_MARKET):
             self.results += [(subject, trade) for trade in messages]
         elif subject not in (AUDIT, SUMMARIES):
-            self.results.append((subject, Run(json, len(messages))))
+            self.results.append((subject, EncodedMessages(json, len(messages))))
         return json

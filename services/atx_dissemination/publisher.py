@@ -17,7 +17,7 @@ from atx.runtime.outlet import Store
 from atx.sealing import seal
 from atx_dissemination.history import HISTORY
 from atx_dissemination.ledger import Publication
-from atx_dissemination.live import Run
+from atx_dissemination.live import EncodedMessages
 
 MAX_OBJECTS = 1_000
 
@@ -36,7 +36,7 @@ class Publisher:
             await asyncio.sleep(RETRY_S)
         pages = []
         for subject, messages in by_subject.items():
-            if type(messages[0]) is Run:
+            if type(messages[0]) is EncodedMessages:
                 self._send_runs(subject, messages)
             elif subject.startswith(HISTORY):
                 pages.append((subject, messages[0]))
@@ -57,7 +57,7 @@ class Publisher:
         await watch.changed.until(lambda: recipient in watch.latest.public_keys)
         return watch.latest.public_keys[recipient]
 
-    def _send_runs(self, subject: str, runs: list[Run]) -> None:
+    def _send_runs(self, subject: str, runs: list[EncodedMessages]) -> None:
         parts: list[Raw] = []
         objects = size = 0
         for json, messages in runs:

@@ -35,7 +35,7 @@ def seek(
     on_match: Callable[..., None] | None = None,
     on_end: Callable[..., None] = end,
 ) -> bool:
-    """Match all that can be matched. False if the symbol is not trading.
+    """Match all that can be matched, and return whether the symbol is trading.
 
     A fill or kill is first tried out, with stand-ins for `propose` and `end`.
     """

@@ -40,7 +40,10 @@ def route_replace(state: State, order: Order, terms: NewOrder, request_id: str, 
 
 
 def _ticket(state: State, terms: NewOrder) -> int:
-    """An order on special terms needs none, as it touches neither the quote nor the last sale."""
+    """A number that the validator acknowledges once the order has had its effect on the Book.
+
+    An order on special terms needs none, as it touches neither the quote nor the last sale.
+    """
     if terms.settlement != "regular":
         return 0
     state.tickets += 1

@@ -117,7 +117,7 @@ class Validator(Logic[Entry]):
         stamp = self._known.off_market_trades[key] = max((at, count + 1), (match.at, 0))
         return f"{match.symbol}-X{blake2b(f'{key} {stamp}'.encode(), digest_size=8).hexdigest()}"
 
-    def _order(self, routed: Routed) -> None:
+    def _enter_in_book(self, routed: Routed) -> None:
         if self._hosts_book:
             self._book.enter(routed)
             self._settle(routed.order.symbol, routed.at, routed.ticket)
@@ -158,7 +158,7 @@ class Validator(Logic[Entry]):
     handlers = by_type(
         {
             Match: _judge,
-            Routed: _order,
+            Routed: _enter_in_book,
             RoutedCancel: _cancel,
             RoutedReplace: _replace,
             AwaitingEffects: _acknowledge,
@@ -255,5 +255,5 @@ class Validator(Logic[Entry]):
         self._book.take_up(orders.values(), at)
         self._settle_each(self._book.symbols(), at)
         if entering is not None:
-            self._order(msgspec.structs.replace(entering, at=at))
+            self._enter_in_book(msgspec.structs.replace(entering, at=at))
         return self

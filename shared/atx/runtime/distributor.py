@@ -77,14 +77,14 @@ class Distributor:
         """Nothing overtakes a refused object in a shard that both concern, but an urgent one."""
         admission, gate = receipts_due.admission, self._gate
         if not admission.has_broadcast:
-            self.send_to_each(receipts_due, admission.entries)
+            self.send_to_own_shards(receipts_due, admission.entries)
             return
         memos = [*admission.memos, gate.memo()][::-1]
         for is_broadcast, run in groupby(admission.entries, lambda i: gate.is_broadcast(*i[:2])):
             if is_broadcast:
                 await self._send_to_all(receipts_due, list(run), memos.pop())
             else:
-                self.send_to_each(receipts_due, list(run))
+                self.send_to_own_shards(receipts_due, list(run))
         if admission.stores_memo:
             await self._send_to_all(receipts_due, [], gate.memo())
 
@@ -95,7 +95,7 @@ class Distributor:
         items = receipts_due.admission.entries
         await self._broadcast(receipts_due, items, True, memo=self._gate.memo(), **changes)
 
-    def send_to_each(self, receipts_due: PendingReceipts, items: list[Item]) -> None:
+    def send_to_own_shards(self, receipts_due: PendingReceipts, items: list[Item]) -> None:
         if len(items) == 1 and not receipts_due.refused_in:  # a short cut for the usual case
             [(shard, entry, place)] = items
             if not self.objection(shard):

@@ -71,7 +71,9 @@ class Edge:
         self._clock = clock
         self._shards = range(venue.venue.shards)
         self._downstreams = [downstream(shard) for shard in self._shards] if downstream else []
-        self._journals = Distributor(bus, gate, instance, self._downstreams, self._release)
+        self._journals = Distributor(
+            bus, gate, instance, self._downstreams, self._answer_when_stored
+        )
         self._deployment: Deployment | None = None
         self._inbox: deque[tuple[str, str, bytes]] = deque()
         self._inbox_bytes = 0
@@ -224,8 +226,8 @@ class Edge:
                 self._confirm_clock(admission)
                 return receipts_due
             self._unanswered += 1
-            self._journals.send_to_each(receipts_due, admission.entries)
-            self._release(receipts_due)
+            self._journals.send_to_own_shards(receipts_due, admission.entries)
+            self._answer_when_stored(receipts_due)
         return None
 
     def _confirm_clock(self, admission: Admission) -> None:
@@ -283,14 +285,14 @@ class Edge:
         receipts_due = PendingReceipts(Admission.unasked(placed), "", at)
         self._unanswered += 1
         await self._journals.announce(receipts_due, **changes)
-        self._release(receipts_due)
+        self._answer_when_stored(receipts_due)
 
     async def _submit(self, receipts_due: PendingReceipts) -> None:
         self._unanswered += 1
         await self._journals.send(receipts_due)
-        self._release(receipts_due)
+        self._answer_when_stored(receipts_due)
 
-    def _release(self, receipts_due: PendingReceipts) -> None:
+    def _answer_when_stored(self, receipts_due: PendingReceipts) -> None:
         receipts_due.appends -= 1
         if receipts_due.appends:
             return

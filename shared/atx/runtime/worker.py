@@ -240,7 +240,7 @@ class Worker(Generic[Result]):
         self._take_results(stored.seq, writer, results)
         # Others tell from the mark that this service keeps up, even when it has nothing to say.
         if results or (writer != batch.CLOCK and (entries or writer in _ALWAYS_MARKED)):
-            self._owe_mark()
+            self._schedule_mark()
 
     def _entries_in(self, read: Batch, writer: str, seq: int) -> tuple[list[Entry], int]:
         """Those to apply, and how many of the batch's come before them."""
@@ -273,7 +273,7 @@ class Worker(Generic[Result]):
     def _has_unsent(self) -> bool:
         return bool(self._outbox.size)
 
-    def _owe_mark(self) -> None:
+    def _schedule_mark(self) -> None:
         if self._mark_timer is None:
             self._mark_timer = self._loop.call_later(MARK_DELAY_S, self._call_for_mark)
 
@@ -294,7 +294,7 @@ class Worker(Generic[Result]):
         async with asyncio.TaskGroup() as tasks:
             tasks.create_task(self.snapshotter.run(self))
             if self._outlet is not None:
-                tasks.create_task(self._unstored.run(self._owe_mark))
+                tasks.create_task(self._unstored.run(self._schedule_mark))
             self._mark_is_due = True
             while True:
                 await self._work.wait()
@@ -312,7 +312,7 @@ class Worker(Generic[Result]):
         if results and self._outlet is not None:
             if store := await self._outlet.deliver(results):
                 await self._unstored.add(self._outbox.done, mark, store)
-            self._owe_mark()
+            self._schedule_mark()
         elif results:
             while len(data := batch.encode_entries(cast(list[Entry], results))) > MAX_BATCH_BYTES:
                 results, mark = self._outbox.peek(len(results) // 2, self.position)

@@ -46,7 +46,11 @@ class CarryingWorker(ReceivingWorker[Entry]):
             check_same_stretch(old, self._writer.stretch, self._writer.build)
 
     def _has_caught_up(self, end: int) -> bool:
-        """Amid one input's results, a mark names the message before, which it may not read."""
+        """It may never reach the writer's mark exactly.
+
+        Partway through one input's results, a mark names the sequence number before that input,
+        and that message may be on a subject that this worker does not read.
+        """
         through = self._outbox.done.through
         return self.position >= min(end, through) or self._held_back > through
 
@@ -83,10 +87,10 @@ class CarryingWorker(ReceivingWorker[Entry]):
         if writer == batch.CLOCK:
             self._unmarked_ticks += 1
             if self._unmarked_ticks > MAX_UNMARKED_TICKS:
-                self._owe_mark()
+                self._schedule_mark()
 
     def _repeat(self) -> None:
-        """The results of these are in the journal already."""
+        """Apply what the writer carried, and drop the results, since it has stored them."""
         while self._to_repeat and self._to_repeat[0][0] <= self.position:
             self._apply_relay(self._to_repeat.popleft()[1])
 

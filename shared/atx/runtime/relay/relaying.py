@@ -29,7 +29,7 @@ class RelayingWorker(Worker[Entry]):
         self._carried = self._sent_to_validator = self._sent_to_dissemination = 0
         """Each is the number of results up to which that has happened."""
         self._decisions: deque[Span] = deque()
-        """The unrecorded results that other logic might decide otherwise."""
+        """The results that are not on the disk yet, and that a new release might decide otherwise."""
         self._awaits_exchange = self._is_urgent = self._relay_is_planned = False
 
     async def _recover(self) -> None:
@@ -41,7 +41,7 @@ class RelayingWorker(Worker[Entry]):
         return self._matcher_results - self._outbox.unwritten
 
     @property
-    def _recorded(self) -> int:
+    def _stored(self) -> int:
         """How many of its results are on the disk, in its own batches or in the validator's."""
         return max(self._written, self._carried)
 
@@ -71,9 +71,9 @@ class RelayingWorker(Worker[Entry]):
         return Match in kinds or (self.book_is_builtin and not kinds.isdisjoint(_TO_BOOK))
 
     def _plan_relay(self) -> None:
-        """After all the inputs that have arrived together."""
-        recorded = self._recorded
-        while self._decisions and self._decisions[0].end <= recorded:
+        """Schedule one relay, to run once the inputs that arrived together are all applied."""
+        stored = self._stored
+        while self._decisions and self._decisions[0].end <= stored:
             self._decisions.popleft()
         has_news = self._disseminated < self._matcher_results
         if has_news and self.lease.is_held and not self._relay_is_planned:
@@ -83,14 +83,14 @@ class RelayingWorker(Worker[Entry]):
     def _relay(self) -> None:
         awaits_exchange, made = self._awaits_exchange, self._matcher_results
         self._awaits_exchange = self._relay_is_planned = False
-        recorded, first = self._recorded, self._disseminated
+        stored, first = self._stored, self._disseminated
         if not self.lease.is_held:
             return
-        if made - recorded > MAX_RELAYED or self._outbox.unwritten > MAX_UNWRITTEN:
-            self._hurry()
+        if made - stored > MAX_RELAYED or self._outbox.unwritten > MAX_UNWRITTEN:
+            self._append_now()
             return
-        # What was reported must stay reported, so nothing goes out behind an unrecorded decision.
-        settled = max(recorded, self._decisions[0].first) if self._decisions else made
+        # What was reported must stay reported, so nothing goes out behind an unstored decision.
+        settled = max(stored, self._decisions[0].first) if self._decisions else made
         if (settled := min(settled, made)) > first:
             self._sent_to_dissemination = settled
             self._send(batch.DISSEMINATION, Span(first, settled), self._last_read(batch.QUOTES))
@@ -99,9 +99,9 @@ class RelayingWorker(Worker[Entry]):
         if awaits_exchange:
             self._sent_to_validator = made
             needs = max(map(self._last_read, _SHARED_INPUTS))
-            self._send(batch.VALIDATOR, Span(recorded, made), needs)
+            self._send(batch.VALIDATOR, Span(stored, made), needs)
         else:
-            self._hurry()
+            self._append_now()
 
     def _last_read(self, writer: str) -> int:
         return self._seen.get(batch.journal_subject(self.shard, writer), 0)
@@ -112,7 +112,7 @@ class RelayingWorker(Worker[Entry]):
         mark = Mark(self.position if span.end == self._matcher_results else 0)
         relay = Relayed(writer.stretch, writer.build, span, mark, needs, entries)
         if len(entries) > batch.MAX_BATCH_BYTES // 4:
-            self._hurry()
+            self._append_now()
             return
         self._bus.publish(relay_subject(reader, self.shard), encode_relay(relay))
         super()._note_latency(self._oldest_at)
@@ -129,7 +129,7 @@ class RelayingWorker(Worker[Entry]):
         if self._written > self._sent:
             super()._note_latency(oldest_at)
 
-    def _hurry(self) -> None:
+    def _append_now(self) -> None:
         self._is_urgent = True
         self._work.notify()
 
