@@ -29,7 +29,7 @@ class RelayingWorker(Worker[Entry]):
         self._carried = self._sent_to_validator = self._sent_to_dissemination = 0
         """Each is the number of results up to which that has happened."""
         self._decisions: deque[Span] = deque()
-        """The results that are not on the disk yet, and that a new release might decide otherwise."""
+        """The results not yet on the disk that a new release might decide otherwise."""
         self._awaits_exchange = self._is_urgent = self._relay_is_planned = False
 
     async def _recover(self) -> None:
