@@ -17,7 +17,7 @@ from atx.runtime.edge import Edge
 from atx.runtime.lease import lease_subject
 from atx.runtime.timekeeper import Timekeeper
 from atx_intake import Clock
-from atx_intake.control import Memo
+from atx_intake.control import ControlState
 
 RULES_POLL_S = 2.0
 ROLL_CALL_S = 0.2
@@ -55,7 +55,7 @@ class ClockEdge(Edge):
             await asyncio.sleep(RULES_POLL_S)
             with suppress(NotStored, NoAnswer):
                 control = await read_broadcast(self._bus, batch.CONTROL)
-                if Memo.decode(control.memo).has_had_conditionals:
+                if ControlState.decode(control.memo).has_had_conditionals:
                     return
 
     async def _watch_backlogs(self) -> None:

@@ -20,7 +20,7 @@ from atx.runtime.distributor import BEHIND_REFUSAL
 from atx.runtime.edge import Edge
 from atx.runtime.searching import ask_shard
 from atx.runtime.timekeeper import Timekeeper
-from atx.searches import Search, SearchResult
+from atx.searches import RulingSearch, SearchResult
 from atx_intake import Control
 from atx_intake.rulings import RULINGS, rule
 
@@ -49,7 +49,7 @@ class ControlEdge(Edge):
         self._waiting: deque[_Waiting] = deque()
         self._to_store: tuple[Admit, asyncio.Future[PendingReceipts | None]] | None = None
 
-    async def search(self, search: Search) -> SearchResult:
+    async def search(self, search: RulingSearch) -> SearchResult:
         shard = subjects.shard_of(search.symbol, self._control.shards)
         return await ask_shard(self._bus, shard, search)
 
@@ -141,6 +141,6 @@ class ControlEdge(Edge):
         if isinstance(receipt := due.admission.receipts[0], Refusal):
             raise Refused(receipt.reason, receipt.text)
 
-    def _release(self, receipts_due: PendingReceipts) -> None:
-        super()._release(receipts_due)
+    def _answer_when_stored(self, receipts_due: PendingReceipts) -> None:
+        super()._answer_when_stored(receipts_due)
         self._changed.notify()

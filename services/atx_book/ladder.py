@@ -22,7 +22,7 @@ class Resting(Record):
     stamp: int = 0
 
 
-class Level:
+class PriceLevel:
     __slots__ = ("displayed", "orders")
 
     def __init__(self) -> None:
@@ -37,8 +37,8 @@ class Ladder:
     def __init__(self, buying: bool, board_lot: int) -> None:
         self._sign = -1 if buying else 1
         self.board_lot = board_lot
-        self.levels: SortedDict[int, Level] = SortedDict()
-        self._best: Level | None = None
+        self.levels: SortedDict[int, PriceLevel] = SortedDict()
+        self._best: PriceLevel | None = None
         self._best_key = 0
         self._quoted: SortedList[int] = SortedList()
         """The levels that may be the quote, so that it need not pass over those of odd lots."""
@@ -59,7 +59,7 @@ class Ladder:
     def add(self, order: Resting) -> None:
         level = self.levels.get(key := self._sign * order.price)
         if level is None:
-            level = self.levels[key] = Level()
+            level = self.levels[key] = PriceLevel()
             if self._best is None or key < self._best_key:
                 self._best_key, self._best = key, level
         level.orders[order.stamp] = order
@@ -99,7 +99,7 @@ class Ladder:
     def _quote_at(self, key: int | None) -> tuple[int, int]:
         return (0, 0) if key is None else (self._sign * key, self.levels[key].displayed)
 
-    def _display(self, level: Level, price: int, volume: int) -> None:
+    def _display(self, level: PriceLevel, price: int, volume: int) -> None:
         if (not volume) != (not level.displayed) and ANY_BID < price < ANY_OFFER:
             (self._quoted.add if volume else self._quoted.remove)(self._sign * price)
         if self._quote and (not self._quote[0] or self._sign * (price - self._quote[0]) <= 0):

@@ -6,9 +6,10 @@ from typing import Annotated, Any, Literal, get_args, get_origin
 
 from cyclopts import Argument, ArgumentCollection
 
+from atx import typed_text
 from atx.errors import AtxError
 from atx.messages.schema import members
-from atx_cli import numbers
+from atx.typed_text import plain
 
 RIVALS = {
     "ATX_URL": {"ATX_DATA", "ATX_ACCOUNT"},
@@ -45,16 +46,11 @@ def _speller(hint: Any) -> Callable[[str], str] | None:
     if get_origin(kind) is Annotated:
         return _speller(get_args(kind)[0])
     if kind is int:
-        return numbers.whole  # cyclopts would round 100.5 shares, and read 20.000 as 20
+        return typed_text.whole  # cyclopts would round 100.5 shares, and read 20.000 as 20
     if get_origin(kind) is Literal:
         choices = {plain(str(choice)): str(choice) for choice in get_args(kind)}
         return lambda text: choices.get(plain(text), text)
     return None
-
-
-def plain(word: str) -> str:
-    """A word without its letter case, spaces or punctuation."""
-    return "".join(filter(str.isalnum, word.lower()))
 
 
 def _respell(argument: Argument, respell: Callable[[str], str]) -> None:

@@ -9,9 +9,9 @@ from typing import Annotated, Any, TypeVar, get_args, get_origin
 from cyclopts import Parameter, Token
 from msgspec import UNSET, Struct
 
+from atx import typed_text
 from atx.errors import AtxError
 from atx.messages.schema import Field, fields_of, own_fields
-from atx_cli import numbers
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 Flags = TypeVar("Flags", bound=type)
@@ -24,8 +24,8 @@ def _convert(read: Callable[[str], str], kind: object, tokens: Sequence[Token]) 
         raise AtxError(f"{tokens[0].keyword or 'the price'} {error}") from None
 
 
-AS_PRICE = Parameter(converter=partial(_convert, numbers.price))
-AS_MONEY = Parameter(converter=partial(_convert, numbers.money))
+AS_PRICE = Parameter(converter=partial(_convert, typed_text.price))
+AS_MONEY = Parameter(converter=partial(_convert, typed_text.money))
 Price = Annotated[str, AS_PRICE]
 Symbol = Annotated[str, Parameter(help="The security, in any letter case.")]
 Id = Annotated[

@@ -13,8 +13,8 @@ from atx.messages.queries import AuditQuery
 from atx.times import NEVER, TORONTO, date_of, parse_time_or_date
 from atx_dissemination.audit import Fields, audit_record, concerns
 from atx_dissemination.history import AUDIT
+from atx_dissemination.history_reader import naming
 from atx_dissemination.pages import Pages
-from atx_dissemination.shelves import naming
 
 _WALL_CLOCK = re.compile(r"(?:(\d{4}-\d\d-\d\d)[Tt ])?(\d\d?):(\d\d(?::\d\d(?:\.\d{1,6})?)?)", re.A)
 

@@ -9,7 +9,7 @@ from atx.times import to_datetime
 from atx_dissemination.contract_fields import terms_fields
 
 
-class Line(Record):
+class BlotterLine(Record):
     seq: int
     """Of its `accepted` report: a cursor that counts nothing but its owner's reports.
 
@@ -30,19 +30,19 @@ class Line(Record):
 
 
 class Blotter:
-    def __init__(self, lines: Iterable[Line] = ()) -> None:
-        self.users: dict[str, dict[tuple[str, str], Line]] = {}
+    def __init__(self, lines: Iterable[BlotterLine] = ()) -> None:
+        self.users: dict[str, dict[tuple[str, str], BlotterLine]] = {}
         for line in lines:
             self.add(line)
 
-    def __iter__(self) -> Iterator[Line]:
+    def __iter__(self) -> Iterator[BlotterLine]:
         for lines in self.users.values():
             yield from lines.values()
 
-    def add(self, line: Line) -> None:
+    def add(self, line: BlotterLine) -> None:
         self.users.setdefault(line.terms.user, {})[line.terms.symbol, line.terms.id] = line
 
-    def find(self, user: str, symbol: str, id: str) -> Line | None:
+    def find(self, user: str, symbol: str, id: str) -> BlotterLine | None:
         lines = self.users.get(user)
         return lines.get((symbol, id)) if lines else None
 

@@ -8,35 +8,37 @@ from msgspec import Raw
 from atx.journal import batch
 from atx.journal.outcomes import Accepted, Filled, FillRuled, Progress, Replaced, Ruled
 from atx.journal.rulings import FoundTrade, TradeSide
-from atx.searches import Finding, Search
+from atx.searches import Finding, RulingSearch
 from atx.terms import ATX
 from atx_dissemination.history import AUDIT
-from atx_dissemination.shelves import Shelves, naming, pages_back
+from atx_dissemination.history_reader import HistoryReader, naming, pages_back
 
 _decode = msgspec.json.Decoder(batch.entry_union()).decode
 
 
-async def find(shelves: Shelves, search: Search, day_start: int) -> Finding | None:
+async def find(history: HistoryReader, search: RulingSearch, day_start: int) -> Finding | None:
     """Go on from the search's finding, or else look for the trade since that place in the trail."""
-    finding, through = search.finding, shelves.ledger.audit.count
+    finding, through = search.finding, history.ledger.audit.count
     if finding is None:
-        finding = await _find_fills(shelves, search, day_start, through)
+        finding = await _find_fills(history, search, day_start, through)
     if finding is not None:
         after = day_start if finding.read_to is None else finding.read_to
         sides = finding.trade.buy, finding.trade.sell
         is_about_them = re.compile(b"|".join(naming(side.id).pattern for side in sides)).search
-        async for _, stored in shelves.read(AUDIT, after, through):
+        async for _, stored in history.read(AUDIT, after, through):
             if is_about_them(stored):
                 _follow(finding, search, stored)
         finding.read_to = through
     return finding
 
 
-async def _find_fills(shelves: Shelves, search: Search, after: int, through: int) -> Finding | None:
+async def _find_fills(
+    history: HistoryReader, search: RulingSearch, after: int, through: int
+) -> Finding | None:
     """An external Book's trades are its own, so they are not found. The buyer's fill is first."""
-    known, is_about_it = shelves.ledger.known, naming(search.trade_id).search
+    known, is_about_it = history.ledger.known, naming(search.trade_id).search
     has_book, fills = known.trading.settings.book == "builtin", list[tuple[int, Filled]]()
-    async for page in pages_back(shelves, AUDIT, after, through):
+    async for page in pages_back(history, AUDIT, after, through):
         fills[:0] = [
             (number, fill)
             for number, stored in page
@@ -53,22 +55,22 @@ async def _find_fills(shelves: Shelves, search: Search, after: int, through: int
                 buy.off_market,
                 buy.quantity,
                 buy.price,
-                await _side(shelves, buy, first, sell.contra_broker),
-                await _side(shelves, sell, last, buy.contra_broker),
+                await _side(history, buy, first, sell.contra_broker),
+                await _side(history, sell, last, buy.contra_broker),
             )
             return Finding(trade, known.opened_at, read_to=first)
     return None
 
 
-async def _side(shelves: Shelves, fill: Filled, number: int, broker: int) -> TradeSide:
-    limit = await _limit_before(shelves, fill, number) if fill.limit is None else fill.limit
+async def _side(history: HistoryReader, fill: Filled, number: int, broker: int) -> TradeSide:
+    limit = await _limit_before(history, fill, number) if fill.limit is None else fill.limit
     return TradeSide(fill.user, fill.id, broker, limit, fill.filled, 0 if fill.leaves else fill.at)
 
 
-async def _limit_before(shelves: Shelves, fill: Filled, number: int) -> int:
+async def _limit_before(history: HistoryReader, fill: Filled, number: int) -> int:
     """Release 0.1.0's fills do not state it. If the terms are gone, the trade's price is safe."""
     is_about_it = naming(fill.id).search
-    async for page in pages_back(shelves, AUDIT, 0, number):
+    async for page in pages_back(history, AUDIT, 0, number):
         for _, stored in reversed(page):
             if is_about_it(stored) and isinstance(entry := _decode(stored), Accepted | Replaced):
                 terms = entry.terms
@@ -77,7 +79,7 @@ async def _limit_before(shelves: Shelves, fill: Filled, number: int) -> int:
     return fill.price
 
 
-def _follow(finding: Finding, search: Search, stored: Raw) -> None:
+def _follow(finding: Finding, search: RulingSearch, stored: Raw) -> None:
     entry, trade = _decode(stored), finding.trade
     if isinstance(entry, Ruled):
         ruling = entry.ruling

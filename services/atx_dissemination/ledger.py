@@ -15,11 +15,11 @@ from atx.logic import Logic
 from atx.rules.roster import Roster
 from atx.rules.trading import Trading
 from atx.times import date_of, end_of
-from atx_dissemination.blotter import Blotter, Line
+from atx_dissemination.blotter import Blotter, BlotterLine
 from atx_dissemination.history import AUDIT, CUT_SHORT, SUMMARIES, Feed, new_feed, page_subject
-from atx_dissemination.rejections import Rejections
+from atx_dissemination.rejections import RejectedMatchCounts
 from atx_dissemination.scorecards import Scorecards
-from atx_dissemination.summary import Summary
+from atx_dissemination.summary import RunningSummary
 
 Publication = tuple[str, Any]
 """A subject and a message; or a subject under HISTORY and a full page."""
@@ -57,7 +57,7 @@ class Recount(Record):
 
     symbol: str
     day: date
-    summary: Summary
+    summary: RunningSummary
 
 
 class DisseminationState(Struct):
@@ -69,10 +69,10 @@ class DisseminationState(Struct):
     today: date | None = None
     days: dict[date, tuple[int, int]] = {}
     """How many audit entries and how many summaries came before each day."""
-    summaries: dict[str, Summary] = {}
-    lines: list[Line] = []
+    summaries: dict[str, RunningSummary] = {}
+    lines: list[BlotterLine] = []
     """The blotter, in a snapshot."""
-    rejections: Rejections = field(default_factory=Rejections)
+    rejections: RejectedMatchCounts = field(default_factory=RejectedMatchCounts)
     numbers_from: int = 0
     """After a loss of data, even a new feed starts above this, since the loss may include it."""
     after_loss: tuple[Trading, Roster] | None = None
@@ -82,7 +82,7 @@ class DisseminationState(Struct):
     streaks: dict[str, Streak] = {}
     ruled_prints: dict[str, dict[int, RuledPrint]] = {}
     """By symbol and `seq`. Pages are never written again, so this is laid over them."""
-    ruled_days: dict[str, dict[date, Summary]] = {}
+    ruled_days: dict[str, dict[date, RunningSummary]] = {}
     """Likewise by symbol and day, the summaries that a ruling changed after they were filed."""
     recount: Recount | None = None
     scorecards: Scorecards = field(default_factory=Scorecards)

@@ -12,9 +12,9 @@ from atx.journal.outcomes import Trade
 from atx.journal.rulings import Ruling
 from atx.prices import DOLLAR, to_decimal
 from atx.times import date_of, from_datetime
+from atx_dissemination.history_reader import HistoryReader, naming, pages_back
 from atx_dissemination.ledger import RuledPrint
-from atx_dissemination.shelves import Shelves, naming, pages_back
-from atx_dissemination.summary import Summary
+from atx_dissemination.summary import RunningSummary
 
 _decode = msgspec.json.Decoder(messages.TapeMessage).decode
 
@@ -31,9 +31,9 @@ def as_it_stands(stored: Raw, ruled: Mapping[int, RuledPrint]) -> messages.Trade
 
 
 class Prints:
-    def __init__(self, shelves: Shelves, symbol: str) -> None:
-        self._shelves, self._subject = shelves, subjects.TRADES + symbol
-        known = shelves.ledger.known
+    def __init__(self, history: HistoryReader, symbol: str) -> None:
+        self._history, self._subject = history, subjects.TRADES + symbol
+        known = history.ledger.known
         self._ruled = dict(known.ruled_prints.get(symbol, {}))
         self._streak, self._listing = known.streaks.get(symbol), known.trading.listings[symbol]
         recount, count = known.recount, known.find_feed(self._subject).count
@@ -54,7 +54,7 @@ class Prints:
 
     async def _find(self, trade_id: str) -> messages.Trade:
         is_about_it = naming(trade_id).search
-        async for page in pages_back(self._shelves, self._subject):
+        async for page in pages_back(self._history, self._subject):
             for _, stored in page:
                 trade = as_it_stands(stored, self._ruled) if is_about_it(stored) else None
                 if trade is not None and trade.trade_id == trade_id:
@@ -65,16 +65,16 @@ class Prints:
         """Its price and its trade's id, just after that print."""
         if (streak := self._streak) is None:
             return self._listing.last_sale, ""
-        async for page in pages_back(self._shelves, self._subject, streak.first_seq - 1, through):
+        async for page in pages_back(self._history, self._subject, streak.first_seq - 1, through):
             for _, stored in reversed(page):
                 if (trade := as_it_stands(stored, self._ruled)) and trade.sets_last_sale:
                     return int(trade.price * DOLLAR), trade.trade_id
         return streak.sale_before, ""
 
-    async def _summary(self, day: date) -> Summary:
-        summary = Summary(0)
-        async for page in pages_back(self._shelves, self._subject, 0, self._through):
-            part, has_earlier_day = Summary(0), False
+    async def _summary(self, day: date) -> RunningSummary:
+        summary = RunningSummary(0)
+        async for page in pages_back(self._history, self._subject, 0, self._through):
+            part, has_earlier_day = RunningSummary(0), False
             for seq, stored in page:
                 if trade := as_it_stands(stored, self._ruled):
                     entry = _as_entry(trade)

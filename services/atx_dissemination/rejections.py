@@ -22,7 +22,7 @@ class Counts(Struct):
     incoming_rejected: int = 0
 
 
-class Rejections(Struct):
+class RejectedMatchCounts(Struct):
     unjudged: dict[int, str] = {}
     """For each pending match, its pair: the incoming and the passive user, with a space between."""
     today: date | None = None

@@ -7,7 +7,7 @@ from atx.journal import book, outcomes, requests
 from atx.journal.invitations import Invited
 from atx.prices import to_decimal
 from atx.times import to_datetime
-from atx_dissemination.blotter import Line
+from atx_dissemination.blotter import BlotterLine
 from atx_dissemination.contract_fields import asked_fields, expiry_text
 from atx_dissemination.history import Feed
 from atx_dissemination.ledger import Ledger
@@ -20,7 +20,7 @@ def accepted(ledger: Ledger, entry: outcomes.Accepted) -> None:
     feed, report = _with_terms(ledger, messages.Accepted, entry, 0, terms.quantity)
     ledger.publish(feed, report)
     if type(terms) is requests.NewIntent or ledger.known.trading.settings.book == "builtin":
-        ledger.blotter.add(Line(feed.count, terms, 0, terms.quantity))
+        ledger.blotter.add(BlotterLine(feed.count, terms, 0, terms.quantity))
 
 
 def replaced(ledger: Ledger, entry: outcomes.Replaced) -> None:

@@ -11,7 +11,7 @@ from atx.messages import Refusal
 from atx.runtime.bus import Bus
 from atx.runtime.deployment import Reshard
 from atx.runtime.searching import ANSWER_S, PATIENCE_S, STILL_SEARCHING, ask_shard
-from atx.searches import Search, SearchResult
+from atx.searches import RulingSearch, SearchResult
 from atx_dissemination.pages import Pages
 from atx_dissemination.searching import answer
 
@@ -34,7 +34,7 @@ class SearchServer:
         self._searches: dict[int, tuple[str, asyncio.Task[SearchResult]]] = {}
 
     async def serve(self, shard: int, reply: str, body: bytes) -> None:
-        name, search = msgspec.json.decode(body, type=tuple[str, Search])
+        name, search = msgspec.json.decode(body, type=tuple[str, RulingSearch])
         last_name, task = self._searches.get(shard, ("", None))
         if task is None or name != last_name:
             if task is not None:
@@ -50,7 +50,7 @@ class SearchServer:
         for _, task in self._searches.values():
             task.cancel()
 
-    async def _search(self, shard: int, search: Search) -> SearchResult:
+    async def _search(self, shard: int, search: RulingSearch) -> SearchResult:
         try:
             if search.since is None:  # or it could miss a ruling that is stored already
                 await asyncio.wait_for(self._catch_up(shard), CATCH_UP_S)
@@ -64,7 +64,7 @@ class SearchServer:
                 refusal=Refusal("unavailable", "the shard is behind; send it again")
             )
 
-    def _earlier_shards(self, shard: int, search: Search) -> list[int]:
+    def _earlier_shards(self, shard: int, search: RulingSearch) -> list[int]:
         opened_at = self._pages[shard].ledger.known.opened_at
         counts = [reshard.shards_before for reshard in self._reshards if reshard.at >= opened_at]
         had_it = dict.fromkeys(subjects.shard_of(search.symbol, count) for count in counts)

@@ -12,27 +12,27 @@ from atx import subjects
 from atx.errors import Refused
 from atx.journal.rulings import FoundTrade, Ruling
 from atx.messages import Refusal
-from atx.searches import Finding, Search, SearchResult
+from atx.searches import Finding, RulingSearch, SearchResult
 from atx.times import date_of
 from atx_dissemination.finding import find
+from atx_dissemination.history_reader import HistoryReader, naming, pages_back
 from atx_dissemination.prints import Prints
-from atx_dissemination.shelves import Shelves, naming, pages_back
 
 MAX_EARLIER_PAGES = 400
 
-EarlierShard = Callable[[Search], Awaitable[SearchResult]]
+EarlierShard = Callable[[RulingSearch], Awaitable[SearchResult]]
 """One that had the symbol earlier in the trading day, before a reshard."""
 
 _OF_EARLIER_DAY = "too_late", "that trade is of an earlier trading day, and is final"
 
 
 async def answer(
-    shelves: Shelves, search: Search, now: int, earlier: Sequence[EarlierShard] = ()
+    history: HistoryReader, search: RulingSearch, now: int, earlier: Sequence[EarlierShard] = ()
 ) -> SearchResult:
     try:
         if search.since is not None:
-            return SearchResult(await _find_since(shelves, search, search.since))
-        finding = await _find_today(shelves, search, now, earlier)
+            return SearchResult(await _find_since(history, search, search.since))
+        finding = await _find_today(history, search, now, earlier)
         if search.id and search.id in finding.ruling_ids:
             return SearchResult()
         ruling = _ruling(search, finding.trade)
@@ -41,26 +41,26 @@ async def answer(
         if search.finding is None:
             return SearchResult(finding)
         if not finding.trade.off_market:
-            await Prints(shelves, search.symbol).complete(ruling)
+            await Prints(history, search.symbol).complete(ruling)
         return SearchResult(ruling=ruling)
     except Refused as refused:
         return SearchResult(refusal=Refusal(refused.reason, refused.text))
 
 
 async def _find_today(
-    shelves: Shelves, search: Search, now: int, earlier: Sequence[EarlierShard]
+    history: HistoryReader, search: RulingSearch, now: int, earlier: Sequence[EarlierShard]
 ) -> Finding:
-    known, finding = shelves.ledger.known, search.finding
+    known, finding = history.ledger.known, search.finding
     if search.symbol not in known.trading.listings:
         raise Refused("unknown_symbol", f"{search.symbol} is not listed on this venue")
     for ask in earlier if finding is None else ():
         finding = (
             await ask(structs.replace(search, finding=finding, since=known.opened_at))
         ).finding
-    day_start = shelves.ledger.audit.day_start
-    finding = await find(shelves, structs.replace(search, finding=finding), day_start)
+    day_start = history.ledger.audit.day_start
+    finding = await find(history, structs.replace(search, finding=finding), day_start)
     if finding is None:
-        if await _is_of_earlier_day(shelves, search):
+        if await _is_of_earlier_day(history, search):
             raise Refused(*_OF_EARLIER_DAY)
         text = f"ATX has made no trade in {search.symbol} today with the id {search.trade_id}"
         raise Refused("unknown_target", text)
@@ -74,24 +74,26 @@ async def _find_today(
     return finding
 
 
-async def _find_since(shelves: Shelves, search: Search, opened_at: int) -> Finding | None:
+async def _find_since(
+    history: HistoryReader, search: RulingSearch, opened_at: int
+) -> Finding | None:
     """This shard may have retired since, and then it no longer knows where the day began."""
-    days = shelves.ledger.known.days
+    days = history.ledger.known.days
     starts = [start for day, (start, _) in days.items() if day >= date_of(opened_at)]
-    finding = await find(shelves, search, min(starts, default=shelves.ledger.audit.count))
+    finding = await find(history, search, min(starts, default=history.ledger.audit.count))
     if finding is None or finding.trade.at < opened_at:
         return None
     return structs.replace(finding, opened_at=opened_at, read_to=None)
 
 
-async def _is_of_earlier_day(shelves: Shelves, search: Search) -> bool:
+async def _is_of_earlier_day(history: HistoryReader, search: RulingSearch) -> bool:
     """Only the latest pages are searched, so a trade from long ago counts as unknown."""
     if search.trade_id.rpartition("-")[0] != search.symbol:
         return False
     is_about_it = re.compile(b'"trade_id":' + naming(search.trade_id).pattern).search
     for subject in (subjects.TRADES + search.symbol, subjects.OFF_MARKET + subjects.REGULATOR):
-        pages, day_start = 0, shelves.ledger.known.find_feed(subject).day_start
-        async for page in pages_back(shelves, subject, 0, day_start):
+        pages, day_start = 0, history.ledger.known.find_feed(subject).day_start
+        async for page in pages_back(history, subject, 0, day_start):
             if any(is_about_it(stored) for _, stored in page):
                 return True
             if (pages := pages + 1) == MAX_EARLIER_PAGES:
@@ -99,7 +101,7 @@ async def _is_of_earlier_day(shelves: Shelves, search: Search) -> bool:
     return False
 
 
-def _ruling(search: Search, trade: FoundTrade) -> Ruling:
+def _ruling(search: RulingSearch, trade: FoundTrade) -> Ruling:
     if not trade.quantity:
         raise Refused("too_late", "that trade is busted already")
     quantity = trade.quantity if search.quantity is None else search.quantity

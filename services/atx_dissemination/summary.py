@@ -10,7 +10,7 @@ from atx.terms import ATX
 from atx_dissemination.contract_fields import optional_price
 
 
-class Summary(Record):
+class RunningSummary(Record):
     first_seq: int
     open: int = 0
     """This price and the next three are 0 until a print sets the last sale."""
@@ -39,9 +39,9 @@ class Summary(Record):
         if trade.venue == ATX:
             self.atx_volume += trade.quantity
 
-    def then(self, later: "Summary") -> "Summary":
+    def then(self, later: "RunningSummary") -> "RunningSummary":
         """The summary of these trades and the later ones together."""
-        return Summary(
+        return RunningSummary(
             self.first_seq if self.trades else later.first_seq,
             self.open or later.open,
             max(self.high, later.high),

@@ -14,7 +14,7 @@ from atx.terms import subscriber_of
 from atx.times import date_of, to_datetime
 from atx_dissemination.contract_fields import optional_price
 from atx_dissemination.ledger import Ledger, Recount, RuledPrint, Streak
-from atx_dissemination.summary import Summary
+from atx_dissemination.summary import RunningSummary
 
 
 def trade(ledger: Ledger, trade: outcomes.Trade) -> None:
@@ -36,7 +36,7 @@ def trade(ledger: Ledger, trade: outcomes.Trade) -> None:
     ledger.publish(feed, message)
     summary = known.summaries.get(symbol)
     if summary is None:
-        summary = known.summaries[symbol] = Summary(seq)
+        summary = known.summaries[symbol] = RunningSummary(seq)
     summary.add(trade, seq)
     if trade.sets_last_sale:
         if streak := known.streaks.get(symbol):
@@ -64,7 +64,9 @@ def follow(ledger: Ledger, change: object) -> None:
             known.streaks.pop(change.symbol, None)
         case Inquiry():
             next_seq = known.find_feed(subjects.TRADES + change.symbol).count + 1
-            known.recount = Recount(change.symbol, date_of(change.traded_at), Summary(next_seq))
+            known.recount = Recount(
+                change.symbol, date_of(change.traded_at), RunningSummary(next_seq)
+            )
 
 
 def ruled(ledger: Ledger, result: outcomes.Ruled) -> None:
@@ -84,7 +86,7 @@ def ruled(ledger: Ledger, result: outcomes.Ruled) -> None:
 
 def _restate_summary(ledger: Ledger, ruling: Ruling) -> None:
     known, symbol, day = ledger.known, ruling.symbol, date_of(ruling.trade.at)
-    summary = msgspec.json.decode(ruling.summary, type=Summary)
+    summary = msgspec.json.decode(ruling.summary, type=RunningSummary)
     if known.recount is not None:
         summary = summary.then(known.recount.summary)
     if day != known.today:

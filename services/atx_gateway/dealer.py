@@ -15,7 +15,6 @@ from atx.runtime.bus import Bus
 from atx.terms import SLACK
 from atx.times import MILLISECOND, from_datetime, to_datetime
 from atx.waiting import Signal
-from atx_gateway.courier import RENEW_S, Courier
 from atx_gateway.drop_copy import Originals
 from atx_gateway.entry.blotter import Unanswered
 from atx_gateway.entry.model import Answer, Instruction
@@ -25,6 +24,7 @@ from atx_gateway.entry.requests import RequestTranslator
 from atx_gateway.entry.rulings import ruled
 from atx_gateway.following import ReportFollower
 from atx_gateway.outstanding import OutstandingRequests
+from atx_gateway.request_sender import RENEW_S, RequestSender
 from atx_gateway.ruled_fills import RuledFills
 from atx_gateway.session import MessageReceived, Sent, SequenceNumbers, SessionCheckpoint
 from atx_gateway.store import SessionStore
@@ -51,8 +51,8 @@ class DealerSession:
         self._changed, self._clock, self._loop = changed, clock, asyncio.get_running_loop()
         blotter = self._blotter = self.store.blotter
         replies = Replies(blotter, token)
-        self._courier = Courier(client, changed)
-        self._outstanding = OutstandingRequests(blotter, replies, self._courier)
+        self._sender = RequestSender(client, changed)
+        self._outstanding = OutstandingRequests(blotter, replies, self._sender)
         self._originals = Originals(bus, client) if is_copy else None
         self._ruled_fills = RuledFills(client, blotter.orders.__contains__)
         self._follower = ReportFollower(client, self._originals, self._ruled_fills, changed)
@@ -69,21 +69,21 @@ class DealerSession:
 
     @property
     def failure(self) -> str | None:
-        return self._courier.failure or self._follower.failure
+        return self._sender.failure or self._follower.failure
 
     @property
     def has_room(self) -> bool:
-        return len(self._courier.unreceipted) < MAX_UNRECEIPTED
+        return len(self._sender.unreceipted) < MAX_UNRECEIPTED
 
     @property
     def has_news(self) -> bool:
         """Whether `next_answer` should be called."""
-        return bool(self._outstanding.due or self._courier.unreported or self._follower.has_reports)
+        return bool(self._outstanding.due or self._sender.unreported or self._follower.has_reports)
 
     @property
     def due_at(self) -> float:
         """When `save` should next be called, on the loop's clock."""
-        return min(self._save_at, self._courier.due_at)
+        return min(self._save_at, self._sender.due_at)
 
     async def load(self, colleagues: Iterable[str]) -> None:
         """Read the stored session, and where the venue stands. `colleagues` are for a drop copy."""
@@ -141,7 +141,7 @@ class DealerSession:
                 await self.client.cancel_on_disconnect(adopt=slack)
         else:
             head.slack_lifeline = head.slack_lifeline or SLACK + secrets.token_hex(4)
-            self._courier.slack_lifeline = head.slack_lifeline
+            self._sender.slack_lifeline = head.slack_lifeline
         self._follower.start()
 
     def begin(self, asked: Instruction, received: MessageReceived) -> bool:
@@ -183,7 +183,7 @@ class DealerSession:
         taken = self._requests.take(asked, seq, received.possible_repeat, now)
         if not isinstance(taken, Unanswered):
             return taken
-        self._courier.add(self._blotter.key_of(taken), taken)
+        self._sender.add(self._blotter.key_of(taken), taken)
         return ()
 
     def pass_over(self, next_in: int) -> None:
@@ -200,8 +200,8 @@ class DealerSession:
             if self._outstanding.due:
                 if answer := self._outstanding.next_answer(self._now()):
                     return answer
-            elif self._courier.unreported:
-                self._outstanding.receipted(*self._courier.unreported.popleft())
+            elif self._sender.unreported:
+                self._outstanding.receipted(*self._sender.unreported.popleft())
             elif self._lapses_at != self._lapsed_at and not self._follower.is_behind:
                 self._lapsed_at = self._lapses_at
                 for order in expire_lapsed(self._blotter):
@@ -224,16 +224,16 @@ class DealerSession:
         if checkpoint is not None:
             self._next_in, head.next_out = checkpoint.numbers.next_in, checkpoint.numbers.next_out
             self._has_unwritten |= bool(checkpoint.sent)
-        is_due = began_at >= min(self._save_at, self._courier.renew_at)
+        is_due = began_at >= min(self._save_at, self._sender.renew_at)
         if checkpoint is not None or self._blotter.changes or is_due:
             next_unread = self._taking or self._next_in
             head.read_through = max(head.read_through, next_unread - 1)
-            seqs = (waiting.seq for waiting in self._courier.unreceipted.values())
+            seqs = (waiting.seq for waiting in self._sender.unreceipted.values())
             head.next_in = next(filter(None, seqs), next_unread)
             self._save_at = inf
             await self.store.save(checkpoint.sent if checkpoint else [])
-            self._courier.prove(began_at)
-        self._courier.send(held_back=self._outstanding.being_checked)
+            self._sender.prove(began_at)
+        self._sender.send(held_back=self._outstanding.being_checked)
 
     async def use_numbers(self, next_out: int) -> None:
         """Messages that are not stored have the numbers before this one.
@@ -265,10 +265,10 @@ class DealerSession:
                     async with asyncio.timeout(PARTING_S):
                         await self._part()
         finally:
-            self._courier.withdraw()
+            self._sender.withdraw()
 
     async def _part(self) -> None:
-        head, courier = self.store.head, self._courier
+        head, sender = self.store.head, self._sender
         head.reserved_through, self._save_at = 0, -inf
         await self.save(None)
         if self._lifelines:
@@ -278,9 +278,9 @@ class DealerSession:
                 (order.symbol, order.id) for order in self._blotter.orders.values() if order.day
             }
             await self.client.send_many(self._requests.cancels_among(unheld))
-        elif not courier.is_busy:
+        elif not sender.is_busy:
             return
-        while not await self._changed.within(RENEW_S, lambda: not courier.is_busy):
+        while not await self._changed.within(RENEW_S, lambda: not sender.is_busy):
             await self.save(None)
         self._save_at = -inf
         await self.save(None)

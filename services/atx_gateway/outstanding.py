@@ -15,18 +15,18 @@ from collections import deque
 from datetime import datetime
 
 from atx import messages
-from atx_gateway.courier import Courier
 from atx_gateway.entry.blotter import SessionBlotter, Unanswered
 from atx_gateway.entry.model import Answer, Instruction, Request, TrackedOrder
 from atx_gateway.entry.replies import Replies
+from atx_gateway.request_sender import RequestSender
 
 _STALE = "stale", "it had not been entered when the connection ended, and was not sent again"
 _CHECKS_TARGET = re.compile(r"check~[0-9a-f]+\.[0-9]+\Z")
 
 
 class OutstandingRequests:
-    def __init__(self, blotter: SessionBlotter, replies: Replies, courier: Courier) -> None:
-        self._blotter, self._replies, self._courier = blotter, replies, courier
+    def __init__(self, blotter: SessionBlotter, replies: Replies, sender: RequestSender) -> None:
+        self._blotter, self._replies, self._sender = blotter, replies, sender
         self.due: deque[str] = deque()
         """Those whose answer is known. Each stays in the blotter until it is told."""
         self.being_checked: set[str] = set()
@@ -48,11 +48,11 @@ class OutstandingRequests:
             return False
         its_key = self._blotter.key_of(waiting)
         is_in_doubt = self._undecided.pop(its_key, None) or its_key in self.being_checked
-        if not is_in_doubt or its_key in self._courier.unreceipted:
+        if not is_in_doubt or its_key in self._sender.unreceipted:
             return False
         waiting.seq = seq
         self._blotter.ask(waiting)
-        self._courier.add(its_key, waiting)
+        self._sender.add(its_key, waiting)
         return True
 
     def is_given_up(self, asked: Instruction) -> bool:
@@ -60,7 +60,7 @@ class OutstandingRequests:
         waiting = self._blotter.asked(asked.symbol, asked.name) if self.being_checked else None
         if waiting is None or (its_key := self._blotter.key_of(waiting)) not in self.being_checked:
             return False
-        return its_key not in self._undecided and its_key not in self._courier.unreceipted
+        return its_key not in self._undecided and its_key not in self._sender.unreceipted
 
     def pass_over(self, next_seq: int) -> None:
         """The dealer will not resend its messages from before this number."""
@@ -72,7 +72,7 @@ class OutstandingRequests:
 
     def renumber(self, first_new: int) -> None:
         """From this number on, the dealer's messages are not those that were read before."""
-        for waiting in self._courier.unreceipted.values():
+        for waiting in self._sender.unreceipted.values():
             waiting.seq = 0
             self._blotter.ask(waiting)
         for its_key, waiting in list(self._undecided.items()):
@@ -123,22 +123,22 @@ class OutstandingRequests:
                 self._release(its_key)
         elif _CHECKS_TARGET.search(report.text) and not report.text.endswith(waiting.target):
             pass  # a check's, which borrowed the id to see whether it is used
-        elif kind == "new" and not is_duplicate and self._courier.may_have_sent_twice(its_key):
+        elif kind == "new" and not is_duplicate and self._sender.may_have_sent_twice(its_key):
             self._refuse_unless_taken(its_key, report.reason, report.text)
         else:
             self._refuse(its_key, report.reason, report.text)
 
     def receipted(self, its_key: str, refusal: messages.Refusal | None) -> None:
-        """Take one of the courier's unreported receipts."""
-        if (waiting := self._courier.unreceipted.get(its_key)) is None:
+        """Take one of the sender's unreported receipts."""
+        if (waiting := self._sender.unreceipted.get(its_key)) is None:
             return
         is_mass = waiting.instruction.kind == "mass_cancel"
-        if refusal and its_key in self._courier.withdrawn and not is_mass:
+        if refusal and its_key in self._sender.withdrawn and not is_mass:
             self._refuse_unless_taken(its_key, refusal.reason, refusal.text)
         elif refusal:
             self._refuse(its_key, refusal.reason, refusal.text)
         else:
-            self._courier.forget(its_key)
+            self._sender.forget(its_key)
             if waiting.instruction.symbol and not waiting.affected:
                 self._check([waiting])  # a report may yet say that the symbol is not listed
             else:
@@ -151,7 +151,7 @@ class OutstandingRequests:
     def _refuse_unless_taken(self, its_key: str, reason: str, text: str) -> None:
         """One copy of it was refused, but the venue may have taken another."""
         self._note_refusal(its_key, (reason, text))
-        self._courier.forget(its_key)
+        self._sender.forget(its_key)
         if its_key not in self.being_checked:
             self._check([self._blotter.unanswered[its_key]])
 
@@ -163,7 +163,7 @@ class OutstandingRequests:
             self._conclude(its_key)
         elif waiting.at > self._blotter.closed_at:
             # No check can tell whether it was carried out, but its id lets that happen only once.
-            self._courier.add(its_key, waiting)
+            self._sender.add(its_key, waiting)
         else:
             self._refuse(its_key, _STALE[0], "it may not have been carried out")
 
@@ -184,7 +184,7 @@ class OutstandingRequests:
         for symbol, keys in by_symbol.items():
             self._checks[id := self._replies.new_id()] = keys
             add(id, symbol)
-        self._courier.add_checks(requests)
+        self._sender.add_checks(requests)
 
     def _conclude(self, its_key: str) -> None:
         """Answer a request on which no report will come, unless something is still open."""
@@ -194,7 +194,7 @@ class OutstandingRequests:
         if waiting.refusal or waiting.instruction.kind == "mass_cancel":
             self._release(its_key)
             self.due.append(its_key)
-        elif its_key not in self._undecided and its_key not in self._courier.unreceipted:
+        elif its_key not in self._undecided and its_key not in self._sender.unreceipted:
             self._refuse(its_key, *_STALE)
 
     def _refuse(self, its_key: str, reason: str, text: str) -> None:
@@ -212,9 +212,9 @@ class OutstandingRequests:
         return self._blotter.answer(its_key)
 
     def _release(self, its_key: str) -> None:
-        self._courier.forget(its_key)
+        self._sender.forget(its_key)
         self._undecided.pop(its_key, None)
         self.being_checked.discard(its_key)
         if self._checks and not self.being_checked:
             self._checks.clear()
-            self._courier.drop_checks()
+            self._sender.drop_checks()

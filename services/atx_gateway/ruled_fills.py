@@ -9,7 +9,7 @@ from atx import Client, messages
 from atx.messages.queries import MAX_ITEMS
 from atx.messages.reports import AboutFill
 from atx_gateway.entry.blotter import key
-from atx_gateway.entry.model import Precedents
+from atx_gateway.entry.model import EarlierReports
 from atx_gateway.entry.reports import order_number
 
 LONGEST_DAY = timedelta(days=7)
@@ -21,7 +21,7 @@ MAX_LOOK_BACK = 200_000
 class RuledFills:
     def __init__(self, client: Client, is_tracked: Callable[[str], bool]) -> None:
         self._client, self._is_tracked = client, is_tracked
-        self._found: dict[str, Precedents] = {}
+        self._found: dict[str, EarlierReports] = {}
 
     async def read_for(self, reports: Iterable[messages.Report]) -> None:
         """Call it before these reports are translated."""
@@ -29,12 +29,12 @@ class RuledFills:
             if isinstance(report, AboutFill):
                 self._found[order_number(report)] = await self._search(report)
 
-    def take(self, ruling: AboutFill) -> Precedents:
+    def take(self, ruling: AboutFill) -> EarlierReports:
         return self._found.pop(order_number(ruling))
 
-    async def _search(self, ruling: AboutFill) -> Precedents:
+    async def _search(self, ruling: AboutFill) -> EarlierReports:
         """After a reshard, the fill is among another shard's reports."""
-        found = Precedents()
+        found = EarlierReports()
         positions = self._client.query_all({"type": "positions", "feed": "reports"})
         ends = {p["shard"]: p["last"] async for p in positions if _user_of(p) == ruling.user}
         ends.pop(ruling.shard, None)
@@ -45,7 +45,7 @@ class RuledFills:
         return found
 
     async def _search_shard(
-        self, ruling: AboutFill, shard: int, end: int, found: Precedents
+        self, ruling: AboutFill, shard: int, end: int, found: EarlierReports
     ) -> None:
         is_tracked = self._is_tracked(key(ruling.user, ruling.symbol, ruling.id))
         async for report in self._backwards(ruling.user, shard, end):

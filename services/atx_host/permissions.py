@@ -136,6 +136,8 @@ def _service_rights(service: str) -> Rights:
         publish.append(_inbox(subjects.service_account(batch.INTAKE)))  # for the clock's roll call
     elif service in (batch.VALIDATOR, batch.DISSEMINATION):
         subscribe.append(relay_subject(service, "*"))
+    if service == batch.VALIDATOR:  # release 0.1.0 still runs for a while under the new rights
+        publish.append(batch.journal_subject("*", service))
     if service == batch.QUOTES:
         subscribe += [subjects.MARKET + "*", CONSOLIDATED + "*"]
         publish.append(CONSOLIDATED + "*")

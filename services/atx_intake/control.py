@@ -29,7 +29,7 @@ MAX_PLANNED_ACTIONS = 1_000
 _OF_ONE_SYMBOL = controls.ListSymbol | controls.Delist | controls.Status | controls.CorporateAction
 
 
-class Memo(Struct):
+class ControlState(Struct):
     venue: Venue | None = None
     """The venue file that was last written to the journal."""
     listed: set[str] = set()
@@ -63,13 +63,13 @@ class Control(Gate):
     remembered = (controls.ListSymbol, controls.Delist)
 
     def __init__(self) -> None:
-        self._memo = Memo()
+        self._memo = ControlState()
 
     def memo(self) -> bytes:
         return self._memo.encode()
 
     def recall(self, memo: bytes) -> None:
-        self._memo = Memo.decode(memo)
+        self._memo = ControlState.decode(memo)
 
     def configure(self, at: int, venue: Venue, after_outage: bool) -> list[Placed]:
         super().configure(at, venue, after_outage)

@@ -13,7 +13,7 @@ from atx.errors import Refused
 from atx.inbound import field, read_symbol
 from atx.journal.rulings import Inquiry, Ruling
 from atx.prices import parse_price
-from atx.searches import Search, SearchResult
+from atx.searches import RulingSearch, SearchResult
 
 RULINGS = (messages.Bust, messages.Correct)
 
@@ -21,7 +21,7 @@ RULINGS = (messages.Bust, messages.Correct)
 class Registry(Protocol):
     """A shard's history and its journal. Both methods raise Refused if it is unavailable."""
 
-    async def search(self, search: Search) -> SearchResult:
+    async def search(self, search: RulingSearch) -> SearchResult:
         """The result reflects all that `store` has stored."""
 
     async def store(self, entry: Inquiry | Ruling) -> None:
@@ -41,14 +41,14 @@ async def rule(message: messages.Bust | messages.Correct, registry: Registry) ->
         await registry.store(ruling)
 
 
-def _search_for(message: messages.Bust | messages.Correct) -> Search:
+def _search_for(message: messages.Bust | messages.Correct) -> RulingSearch:
     symbol = field("symbol", read_symbol, message.symbol)
     about = (symbol, message.trade_id, message.id or "", message.text)
     if isinstance(message, messages.Bust):
-        return Search(*about, 0, None)
+        return RulingSearch(*about, 0, None)
     if message.quantity is UNSET and message.price is UNSET:
         raise Refused("invalid_field", "give `price`, `quantity` or both")
-    return Search(
+    return RulingSearch(
         *about,
         None if message.quantity is UNSET else message.quantity,
         None if message.price is UNSET else field("price", parse_price, message.price),

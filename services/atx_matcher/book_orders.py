@@ -14,7 +14,7 @@ from atx.journal.outcomes import Filled, Replaced
 from atx.journal.requests import Rejected, Replace, with_more
 from atx.journal.waiting import Ending
 from atx.rules.eligibility import within_limit
-from atx_matcher.interest import Order
+from atx_matcher.interest import LiveOrder
 from atx_matcher.replacing import are_alike, check_replace, is_total_in_doubt, possible_results
 from atx_matcher.routing import route, route_cancel, route_replace
 from atx_matcher.security import Security
@@ -36,20 +36,20 @@ class BadReport(Exception):
     """The Book's report does not fit the order. It is raised before anything has changed."""
 
 
-def phase(order: Order) -> Phase:
+def phase(order: LiveOrder) -> Phase:
     if order.ending:
         return Phase.CANCELLING if order.routed else Phase.ENDING
     return Phase.REPLACING if order.replaces else Phase.WORKING
 
 
-def step(state: State, security: Security, order: Order, event: Event, at: int) -> None:
+def step(state: State, security: Security, order: LiveOrder, event: Event, at: int) -> None:
     before = order.waiting(at)
     if action := TRANSITIONS[type(event)][phase(order)]:
         action(state, order, event, at)
         settle_order(state, security, order, at, before)
 
 
-def _cancel(state: State, order: Order, ending: Ending, at: int) -> None:
+def _cancel(state: State, order: LiveOrder, ending: Ending, at: int) -> None:
     order.ending = ending
     order.withdrawn += order.open
     order.open = 0
@@ -58,26 +58,26 @@ def _cancel(state: State, order: Order, ending: Ending, at: int) -> None:
         route_cancel(state, order, at)
 
 
-def _remember(state: State, order: Order, ending: Ending, at: int) -> None:
+def _remember(state: State, order: LiveOrder, ending: Ending, at: int) -> None:
     """Keep this cancel in case the Book refuses the one that it has. The venue's comes first."""
     if order.next_ending is None or order.next_ending.request:
         order.next_ending = ending
 
 
-def _resend(state: State, order: Order, opening: SetSession, at: int) -> None:
+def _resend(state: State, order: LiveOrder, opening: SetSession, at: int) -> None:
     route_cancel(state, order, at)
 
 
-def _send(state: State, order: Order, request: Replace, at: int) -> None:
+def _send(state: State, order: LiveOrder, request: Replace, at: int) -> None:
     route_replace(state, order, possible_results(order, request)[0], request.id, at)
 
 
-def _queue(state: State, order: Order, request: Replace, at: int) -> None:
+def _queue(state: State, order: LiveOrder, request: Replace, at: int) -> None:
     order.held += (request,)
     _send_held(state, order, at)
 
 
-def _send_held(state: State, order: Order, at: int) -> None:
+def _send_held(state: State, order: LiveOrder, at: int) -> None:
     """Send, in order, each replace whose result no longer depends on the Book's answers."""
     while order.held and are_alike(results := possible_results(order, order.held[0])):
         if is_total_in_doubt(order, request := order.held[0]):
@@ -90,7 +90,7 @@ def _send_held(state: State, order: Order, at: int) -> None:
             _send(state, order, request, at)
 
 
-def _fill(state: State, order: Order, fill: BookFilled, at: int) -> None:
+def _fill(state: State, order: LiveOrder, fill: BookFilled, at: int) -> None:
     _check_quantity(order, fill.quantity)
     if not within_limit(order.terms, fill.price) and not any(
         within_limit(asked.order, fill.price) for asked in order.replaces
@@ -105,7 +105,7 @@ def _fill(state: State, order: Order, fill: BookFilled, at: int) -> None:
     state.results.append(Filled(*progress, *sale, limit=order.terms.limit))
 
 
-def _release(state: State, order: Order, report: BookEnded, at: int) -> None:
+def _release(state: State, order: LiveOrder, report: BookEnded, at: int) -> None:
     """The Book gives up shares. `settle` reports them when no match is pending."""
     _check_quantity(order, report.quantity)
     quantity = report.quantity or order.routed
@@ -114,7 +114,7 @@ def _release(state: State, order: Order, report: BookEnded, at: int) -> None:
     order.book_ending = Ending("expired" if report.expired else "cancelled", None, report.reason)
 
 
-def _end(state: State, order: Order, report: BookEnded, at: int) -> None:
+def _end(state: State, order: LiveOrder, report: BookEnded, at: int) -> None:
     """The Book gives up shares unasked. If that was all it had, the whole order ends."""
     _release(state, order, report, at)
     # The built-in Book always gives up all that it has, so any rest was still on its way there.
@@ -122,7 +122,7 @@ def _end(state: State, order: Order, report: BookEnded, at: int) -> None:
         _cancel(state, order, order.book_ending, at)
 
 
-def _confirm(state: State, order: Order, report: BookReplaced, at: int) -> None:
+def _confirm(state: State, order: LiveOrder, report: BookReplaced, at: int) -> None:
     asked = next((r for r in order.replaces if r.request_id == report.request_id), None)
     if asked is None:
         return _unasked(state, order, report, at)
@@ -139,7 +139,7 @@ def _confirm(state: State, order: Order, report: BookReplaced, at: int) -> None:
     return _send_held(state, order, at)
 
 
-def _refuse(state: State, order: Order, report: BookRefused, at: int) -> None:
+def _refuse(state: State, order: LiveOrder, report: BookRefused, at: int) -> None:
     asked = next((r for r in order.replaces if r.request_id == report.request_id), None)
     if asked is None:
         return _unasked(state, order, report, at)
@@ -148,7 +148,7 @@ def _refuse(state: State, order: Order, report: BookRefused, at: int) -> None:
     return _send_held(state, order, at)
 
 
-def _resume(state: State, order: Order, report: BookRefused, at: int) -> None:
+def _resume(state: State, order: LiveOrder, report: BookRefused, at: int) -> None:
     """If it is the cancel that the Book refuses, the order lives on, or the next cancel goes."""
     request = order.ending.request if order.ending else None
     names_cancel = report.request_id == (request.id if request else order.terms.id)
@@ -169,12 +169,12 @@ def _resume(state: State, order: Order, report: BookRefused, at: int) -> None:
     return None
 
 
-def _unasked(state: State, order: Order, report: BookReplaced | BookRefused, at: int) -> None:
+def _unasked(state: State, order: LiveOrder, report: BookReplaced | BookRefused, at: int) -> None:
     what = "replace" if isinstance(report, BookReplaced) else "cancel or replace"
     raise BadReport(f"`request_id` names no {what} that awaits an answer")
 
 
-def _check_quantity(order: Order, quantity: int) -> None:
+def _check_quantity(order: LiveOrder, quantity: int) -> None:
     if quantity > order.routed:
         raise BadReport(f"`quantity` exceeds the {order.routed:,} shares with the Book")
 
@@ -185,7 +185,7 @@ def _pass_on_refusal(state: State, user: str, report: BookRefused) -> None:
     )
 
 
-Action = Callable[[State, Order, Any, int], None]
+Action = Callable[[State, LiveOrder, Any, int], None]
 
 # None changes nothing. A replace of an order that is ending, and a report on one of which the Book
 # holds nothing, are refused before they get here.

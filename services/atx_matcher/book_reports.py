@@ -5,7 +5,7 @@ from atx.journal.requests import Rejected
 from atx.journal.waiting import BookReportTaken, fingerprint
 from atx.subjects import EXCHANGE
 from atx_matcher.book_orders import BadReport, step
-from atx_matcher.interest import Order
+from atx_matcher.interest import LiveOrder
 from atx_matcher.security import REQUEST
 from atx_matcher.state import State
 
@@ -19,7 +19,7 @@ def book_report(state: State, report: BookFilled | BookEnded | BookReplaced | Bo
     if report.report_id and security.is_used(EXCHANGE, report.report_id):
         return _refuse(state, report, *_DUPLICATE)
     order = security.find(report.user, report.id)
-    if not isinstance(order, Order) or not order.routed:
+    if not isinstance(order, LiveOrder) or not order.routed:
         # Alike for an intent's id and an unused one: the Book learns nothing of intents.
         return _refuse(state, report, "unknown_target", "no such order is with the Book")
     earlier, mark = order.fingerprints, fingerprint(report) if report.report_id else b""

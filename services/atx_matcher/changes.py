@@ -8,7 +8,7 @@ from atx_matcher.book_orders import step
 from atx_matcher.checks import DUPLICATE_ID, security_for
 from atx_matcher.endings import end
 from atx_matcher.entry import activate
-from atx_matcher.interest import Intent, Interest, Order
+from atx_matcher.interest import Interest, LiveIntent, LiveOrder
 from atx_matcher.replacing import check_order_replace, check_replace, new_terms
 from atx_matcher.security import REQUEST, Security
 from atx_matcher.state import State
@@ -46,7 +46,9 @@ def lifeline_lost(state: State, lost: LifelineLost) -> None:
     state.results.append(lost)
     for security in state.securities_of([lost.user]):
         for interest in security.live([lost.user]):
-            possible = interest.possible_terms() if type(interest) is Order else [interest.terms]
+            possible = (
+                interest.possible_terms() if type(interest) is LiveOrder else [interest.terms]
+            )
             if any(ends_with_lifeline(terms, lost) for terms in possible):
                 end(state, security, interest, Ending("cancelled", reason="disconnected"), lost.at)
 
@@ -67,14 +69,14 @@ def replace(state: State, request: Replace) -> None:
     if security is None:
         return
     target = _target(state, security, request, request.user)
-    if isinstance(target, Intent):
+    if isinstance(target, LiveIntent):
         terms = new_terms(target.terms, request)
         if refusal := check_replace(state, target, terms, request, request.at):
             state.reject(request, *refusal)
         else:
             _take(state, security, request)
             replace_intent(state, security, target, terms, request)
-    elif isinstance(target, Order):
+    elif isinstance(target, LiveOrder):
         if refusal := check_order_replace(state, target, request):
             state.reject(request, *refusal)
         else:
@@ -83,12 +85,12 @@ def replace(state: State, request: Replace) -> None:
 
 
 def replace_intent(
-    state: State, security: Security, old: Intent, terms: NewIntent, request: Replace
+    state: State, security: Security, old: LiveIntent, terms: NewIntent, request: Replace
 ) -> None:
     """§2.12: it gets a new time stamp and is active again."""
     state.stamps += 1
     open_quantity = terms.quantity - old.filled - old.pending
-    intent = Intent(terms, open_quantity, old.closes, state.stamps, old.pending, old.filled)
+    intent = LiveIntent(terms, open_quantity, old.closes, state.stamps, old.pending, old.filled)
     state.forget_deadline(old)
     old.open = old.pending = 0
     trader = state.traders[request.user]

@@ -9,9 +9,9 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Mapping
 from operator import attrgetter
 
-from atx_matcher.interest import Intent
+from atx_matcher.interest import LiveIntent
 from atx_matcher.peers import Peers
-from atx_matcher.run import Run
+from atx_matcher.run import IndexedRun
 from atx_matcher.search import BLOCK, FIRST_PAG, NOBODY, OTHER, Search, self_trade_key
 from atx_matcher.trader import Trader
 
@@ -29,22 +29,22 @@ class BookSide:
     def __init__(self, buying: bool, volume_priority: int) -> None:
         self._sign = -1 if buying else 1
         self._volume_priority = volume_priority
-        self._runs: list[Run] = []
+        self._runs: list[IndexedRun] = []
         self._run_ends: list[int] = []
         """The last time stamp in each run."""
-        self._newest: list[Intent] = []
+        self._newest: list[LiveIntent] = []
         """By limit, signed as a search's price is, and then by time."""
         self._limits = array("q")
         """Theirs, side by side in memory, which makes them quick to search."""
         self._tests = 0
         """How many of the newest were tested, by the searches that reached more than a few."""
-        self._day: dict[int, Intent] = {}
+        self._day: dict[int, LiveIntent] = {}
         """Kept apart too, so that the close need not look at the intents that outlive it."""
 
-    def day_intents(self) -> list[Intent]:
+    def day_intents(self) -> list[LiveIntent]:
         return list(self._day.values())
 
-    def rest(self, intent: Intent) -> None:
+    def rest(self, intent: LiveIntent) -> None:
         """Its time stamp is later than any here."""
         terms, newest = intent.terms, self._newest
         place = bisect_right(self._limits, limit := self._sign * terms.limit)
@@ -55,7 +55,7 @@ class BookSide:
         if len(newest) >= MOST_UNINDEXED:
             self.index()
 
-    def fill(self, intents: list[Intent]) -> None:
+    def fill(self, intents: list[LiveIntent]) -> None:
         """Give an empty side its intents, in time order. This is quicker than resting each."""
         for start in range(0, len(intents), LONGEST_RUN):
             some = intents[start : start + LONGEST_RUN]
@@ -66,7 +66,7 @@ class BookSide:
                 self._make_run(some, len(self._runs), len(self._runs))
         self._day = {intent.stamp: intent for intent in intents if intent.terms.duration == "day"}
 
-    def remove(self, intent: Intent) -> None:
+    def remove(self, intent: LiveIntent) -> None:
         """It has no shares left. It need not have rested."""
         stamp, ends = intent.stamp, self._run_ends
         self._day.pop(stamp, None)
@@ -82,12 +82,12 @@ class BookSide:
             if run.remaining * 2 < run.length:
                 self._make_run(run.intents(), number, number + 1)
 
-    def reconsider(self, intent: Intent) -> None:
+    def reconsider(self, intent: LiveIntent) -> None:
         """It may be eligible where it was not: shares came back, or its last few remain."""
         if (number := bisect_left(self._run_ends, intent.stamp)) < len(self._runs):
             self._runs[number].reconsider(intent)
 
-    def reweigh(self, intent: Intent) -> None:
+    def reweigh(self, intent: LiveIntent) -> None:
         """R14: its open quantity has fallen. It need not have rested."""
         if (number := bisect_left(self._run_ends, intent.stamp)) < len(self._runs):
             self._runs[number].reweigh(intent)
@@ -109,7 +109,7 @@ class BookSide:
 
     def best(
         self, search: Search, subscriber: str, traders: Mapping[str, Trader]
-    ) -> tuple[Intent, int] | None:
+    ) -> tuple[LiveIntent, int] | None:
         """4-108(6): the eligible intent with priority, and its tier."""
         price, spread, volume, shorts, size, least, key = search
         best, best_rank = None, NOBODY
@@ -153,12 +153,17 @@ class BookSide:
         return best, 3 if best_rank == OTHER else 2 if best_rank == BLOCK else 1
 
     def peers(
-        self, best: Intent, search: Search, subscriber: str, traders: Mapping[str, Trader], lot: int
+        self,
+        best: LiveIntent,
+        search: Search,
+        subscriber: str,
+        traders: Mapping[str, Trader],
+        lot: int,
     ) -> Peers:
         """R14: what the search found, and all the eligible intents that rank with it."""
         price, spread, volume, shorts, size, least, key = search
 
-        def rank_of(intent: Intent) -> int:
+        def rank_of(intent: LiveIntent) -> int:
             if (owner := traders[intent.terms.user]).subscriber == subscriber:
                 return owner.pag_ranks[intent.terms.account]
             return BLOCK if intent.open >= self._volume_priority else OTHER
@@ -193,11 +198,11 @@ class BookSide:
         self._newest, self._limits, self._tests = [], array("q"), 0
         self._make_run(newest, len(self._runs), len(self._runs))
 
-    def _make_run(self, intents: list[Intent], start: int, end: int) -> None:
+    def _make_run(self, intents: list[LiveIntent], start: int, end: int) -> None:
         """Put the intents in place of `runs[start:end]`, and merge any neighbour about as short."""
         runs = self._runs
 
-        def is_short(run: Run) -> bool:
+        def is_short(run: IndexedRun) -> bool:
             longest = min(max(2 * len(intents), SHORT_RUN), LONGEST_RUN - len(intents))
             return run.remaining <= longest
 
@@ -207,5 +212,7 @@ class BookSide:
         while intents and end < len(runs) and is_short(runs[end]):
             intents = intents + runs[end].intents()
             end += 1
-        runs[start:end] = [Run(intents, self._sign, self._volume_priority)] if intents else []
+        runs[start:end] = (
+            [IndexedRun(intents, self._sign, self._volume_priority)] if intents else []
+        )
         self._run_ends[start:end] = [intents[-1].stamp] if intents else []

@@ -55,7 +55,7 @@ class Column(Generic[Value]):
         return self._high_below[high] | (self._high_below[high + 1] & self._low_below[low])
 
 
-class Condition(dict[int, tuple[int, int]]):
+class ConditionIndex(dict[int, tuple[int, int]]):
     """For what the market offers: the intents that it satisfies, and the least that another needs.
 
     The market keeps coming back to the same few prices, so the latest answers are kept.

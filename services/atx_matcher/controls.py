@@ -25,7 +25,7 @@ from atx_matcher.changes import use_administration_id
 from atx_matcher.cib import STAMP, BookSide
 from atx_matcher.endings import end
 from atx_matcher.ids import UserIds
-from atx_matcher.interest import Intent, Order
+from atx_matcher.interest import LiveIntent, LiveOrder
 from atx_matcher.security import FREE, Security, unpack
 from atx_matcher.settling import refuse_held
 from atx_matcher.state import State
@@ -138,7 +138,7 @@ def _refresh(state: State, traders: list[Trader]) -> None:
 def _close(state: State, at: int) -> None:
     state.administration_ids.clear()
     state.invitations.close()
-    dated: defaultdict[BookSide, list[Intent]] = defaultdict(list)
+    dated: defaultdict[BookSide, list[LiveIntent]] = defaultdict(list)
     for due_at in state.deadlines.irange(maximum=end_of(date_of(at))):
         for intent in state.deadlines[due_at].values():
             if ends_at_close(intent.terms, at):
@@ -161,7 +161,7 @@ def _reopen(state: State, opening: SetSession) -> None:
                 step(state, security, order, opening, opening.at)
 
 
-def _look_over_orders(state: State, ids: UserIds, at: int) -> list[Order]:
+def _look_over_orders(state: State, ids: UserIds, at: int) -> list[LiveOrder]:
     """Free those that an external Book cannot still hold, and return those that await an answer."""
     waiting, still_waiting = {}, []
     for id, packed in ids.take_packed(at):

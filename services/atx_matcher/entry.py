@@ -7,7 +7,7 @@ from atx_matcher.checks import check_conditional, check_entry, security_for
 from atx_matcher.endings import end
 from atx_matcher.fill_or_kill import fill_or_kill
 from atx_matcher.firming_up import check_firm_up, firm_up
-from atx_matcher.interest import Intent, Order
+from atx_matcher.interest import LiveIntent, LiveOrder
 from atx_matcher.matching import seek
 from atx_matcher.pairing import look_for_pair
 from atx_matcher.routing import route
@@ -38,11 +38,11 @@ def enter_intent(state: State, terms: NewIntent) -> None:
         trader.live_intents += 1
         if terms.conditional:
             trader.live_conditionals += 1
-        intent = Intent(terms, terms.quantity, state.trading.closes, state.stamps)
+        intent = LiveIntent(terms, terms.quantity, state.trading.closes, state.stamps)
         activate(state, security, trader, intent, terms.at)
 
 
-def activate(state: State, security: Security, trader: Trader, intent: Intent, at: int) -> None:
+def activate(state: State, security: Security, trader: Trader, intent: LiveIntent, at: int) -> None:
     """An active intent seeks a match, and the rest of it rests."""
     terms = intent.terms
     ids = security.ids[terms.user]
@@ -66,7 +66,7 @@ def activate(state: State, security: Security, trader: Trader, intent: Intent, a
         _offer_to_pair(state, security, intent, at)
 
 
-def _activate_unseen(state: State, security: Security, intent: Intent, at: int) -> None:
+def _activate_unseen(state: State, security: Security, intent: LiveIntent, at: int) -> None:
     """R13: orders and ordinary intents never notice a conditional or a firm-up."""
     terms = intent.terms
     state.watch_deadline(intent)
@@ -78,7 +78,7 @@ def _activate_unseen(state: State, security: Security, intent: Intent, at: int) 
         end(state, security, intent, Ending("cancelled", reason=terms.duration), at)
 
 
-def _offer_to_pair(state: State, security: Security, intent: Intent, at: int) -> None:
+def _offer_to_pair(state: State, security: Security, intent: LiveIntent, at: int) -> None:
     if side := security.pairing_side_of(intent):
         side.rest(intent)
         look_for_pair(state, security, intent, at)
@@ -93,10 +93,10 @@ def enter_order(state: State, terms: NewOrder) -> None:
         state.reject(terms, *refusal)
         return
     state.results.append(Accepted(terms.at, terms, in_full=True))
-    work_order(state, security, Order(terms, terms.quantity, state.trading.closes), terms.at)
+    work_order(state, security, LiveOrder(terms, terms.quantity, state.trading.closes), terms.at)
 
 
-def work_order(state: State, security: Security, order: Order, at: int) -> None:
+def work_order(state: State, security: Security, order: LiveOrder, at: int) -> None:
     """It seeks a match if it may, and the rest of it is routed."""
     terms = order.terms
     trader = state.traders[terms.user]

@@ -1,7 +1,7 @@
 """R8: an intent whose duration is `fok` matches all its open quantity at once, or none of it."""
 
 from atx_matcher.endings import end
-from atx_matcher.interest import Intent
+from atx_matcher.interest import LiveIntent
 from atx_matcher.matching import KILLED
 from atx_matcher.security import Security
 from atx_matcher.state import State
@@ -9,7 +9,9 @@ from atx_matcher.trader import Trader
 from atx_matcher.trial import Trial
 
 
-def fill_or_kill(state: State, security: Security, trader: Trader, intent: Intent, at: int) -> None:
+def fill_or_kill(
+    state: State, security: Security, trader: Trader, intent: LiveIntent, at: int
+) -> None:
     """Seek as any intent does, on trial. Only if that fills it does anything else change."""
     trial = Trial(state, security, trader, intent, at)
     if trial.failure is None:

@@ -5,7 +5,7 @@ from atx.rules.conditionals import Invitation, key_of
 from atx.rules.eligibility import within_limit
 from atx_matcher.checks import CONDITIONALS_OFF, Refusal
 from atx_matcher.cib import BookSide
-from atx_matcher.interest import Intent
+from atx_matcher.interest import LiveIntent
 from atx_matcher.invitations import cancel_firm_ups, end_invitation, excuse_miss, still_live
 from atx_matcher.matching import propose, reconsider
 from atx_matcher.pairing import price_for, search_for
@@ -50,7 +50,9 @@ def firm_up(state: State, security: Security, invitation: Invitation, at: int) -
     end_invitation(state, invitation, fault, at)
 
 
-def _match(state: State, security: Security, active: Intent, passive: Intent, at: int) -> None:
+def _match(
+    state: State, security: Security, active: LiveIntent, passive: LiveIntent, at: int
+) -> None:
     if not (price := price_for(state, security, active.terms, at)):
         return
     if passive.terms.duration == "fok" and passive.open > active.open:

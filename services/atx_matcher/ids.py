@@ -5,9 +5,9 @@ from heapq import heappop, heappush
 from typing import cast
 
 from atx.carryover import ENDED, FREE, REQUEST
-from atx_matcher.interest import Intent, Order
+from atx_matcher.interest import LiveIntent, LiveOrder
 
-Live = Intent | Order | bytes
+Live = LiveIntent | LiveOrder | bytes
 """Bytes are a packed order: an external Book may never say that a day's orders ended, and packed
 they take a quarter of the memory and of a snapshot's time."""
 

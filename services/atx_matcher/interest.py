@@ -17,7 +17,7 @@ class SharesDoNotAddUp(AtxError):
 
 
 @final
-class Intent(Record, tag=1):
+class LiveIntent(Record, tag=1):
     terms: NewIntent
     open: int
     closes: int
@@ -48,7 +48,7 @@ class Intent(Record, tag=1):
 
 
 @final
-class Order(Record, tag=2):
+class LiveOrder(Record, tag=2):
     """`Waiting` explains the fields from `ending` to `held`."""
 
     terms: NewOrder
@@ -106,4 +106,4 @@ class Order(Record, tag=2):
         )
 
 
-Interest = Intent | Order
+Interest = LiveIntent | LiveOrder

@@ -19,7 +19,7 @@ from atx.rules.conditionals import Invitation, score_after, score_with_a_miss_ex
 from atx.terms import subscriber_of
 from atx.times import MILLISECOND
 from atx_matcher.endings import end
-from atx_matcher.interest import Intent
+from atx_matcher.interest import LiveIntent
 from atx_matcher.security import Security
 from atx_matcher.state import State
 
@@ -52,10 +52,10 @@ def cancel_firm_ups(state: State, invitation: Invitation, at: int, reason: str =
             end(state, security, intent, Ending("cancelled", reason=reason), at)
 
 
-def still_live(security: Security, terms: NewIntent | None) -> Intent | None:
+def still_live(security: Security, terms: NewIntent | None) -> LiveIntent | None:
     """The intent that was entered with these terms, and not a later one with its id."""
     found = security.find(terms.user, terms.id) if terms else None
-    return found if terms and type(found) is Intent and found.terms.at == terms.at else None
+    return found if terms and type(found) is LiveIntent and found.terms.at == terms.at else None
 
 
 def lapse_next(state: State, now: int) -> None:

@@ -41,7 +41,7 @@ from atx_matcher import book_reports, changes, controls, entry, resuming, ruling
 from atx_matcher.cib import BookSide
 from atx_matcher.ids import Ids, UserIds
 from atx_matcher.in_flight import InFlight, InFlightState
-from atx_matcher.interest import Intent, Order
+from atx_matcher.interest import LiveIntent, LiveOrder
 from atx_matcher.invitations import interrupted
 from atx_matcher.state import State
 
@@ -49,7 +49,7 @@ VALIDATION_ALARM = 2 * SECOND
 BOOK_ALARM_LASTS = 15 * 60 * SECOND
 
 
-class Snapshot(Record):
+class MatcherSnapshot(Record):
     trading: Trading
     roster: Roster
     securities: list[tuple[Cbbo, dict[str, Ids]]]
@@ -66,7 +66,7 @@ class Snapshot(Record):
     invitations: Invitations = msgspec.field(default_factory=Invitations)
 
 
-def _snapshot_of(carryover: Carryover) -> Snapshot:
+def _snapshot_of(carryover: Carryover) -> MatcherSnapshot:
     trading, securities = carryover.trading, []
     for symbol in trading.listings:
         cbbo = carryover.cbbos.get(symbol)
@@ -79,7 +79,7 @@ def _snapshot_of(carryover: Carryover) -> Snapshot:
             for user, own in carryover.ids.get(symbol, {}).items()
         }
         securities.append((cbbo, ids))
-    return Snapshot(
+    return MatcherSnapshot(
         trading,
         carryover.roster,
         securities,
@@ -148,7 +148,7 @@ class Matcher(State):
 
     def snapshot(self) -> bytes:
         return msgspec.msgpack.encode(
-            Snapshot(
+            MatcherSnapshot(
                 self.trading,
                 self.roster,
                 [(security.cbbo, dict(security.ids)) for security in self.securities.values()],
@@ -168,7 +168,7 @@ class Matcher(State):
 
     @classmethod
     def restore(cls, shard: int, snapshot: bytes) -> Self:
-        return cls._from(shard, msgspec.msgpack.decode(snapshot, type=Snapshot))
+        return cls._from(shard, msgspec.msgpack.decode(snapshot, type=MatcherSnapshot))
 
     @classmethod
     def open_stretch(cls, shard: int, carryover: Carryover) -> tuple[Self, list[Entry]]:
@@ -182,7 +182,7 @@ class Matcher(State):
         return self
 
     @classmethod
-    def _from(cls, shard: int, saved: Snapshot) -> Self:
+    def _from(cls, shard: int, saved: MatcherSnapshot) -> Self:
         self = cls(shard)
         self.trading, self.roster = saved.trading, saved.roster
         self.has_builtin_book = saved.trading.settings.book == "builtin"
@@ -208,7 +208,7 @@ class Matcher(State):
 
     def _restore_security(
         self, cbbo: Cbbo, ids: dict[str, Ids], in_flight: InFlightState | None
-    ) -> list[Intent]:
+    ) -> list[LiveIntent]:
         security = self.add_security(cbbo.symbol)
         security.cbbo = cbbo
         for user, own in ids.items():
@@ -218,16 +218,18 @@ class Matcher(State):
         security.in_flight = InFlight(in_flight)
         if self.has_builtin_book:
             for order in security.live(ids):
-                if isinstance(order, Order) and order.terms.side == "short":
+                if isinstance(order, LiveOrder) and order.terms.side == "short":
                     security.note_short_order(order)
-        intents = [found for own in ids.values() for found in own.values() if type(found) is Intent]
+        intents = [
+            found for own in ids.values() for found in own.values() if type(found) is LiveIntent
+        ]
         for intent in intents:
             trader = self.traders[intent.terms.user]
             trader.live_intents += 1
             trader.live_conditionals += intent.terms.conditional
             intent.terms.user, intent.terms.symbol = trader.name, security.symbol
         resting = sorted((i for i in intents if i.ending is None), key=attrgetter("stamp"))
-        by_side = defaultdict[BookSide, list[Intent]](list)
+        by_side = defaultdict[BookSide, list[LiveIntent]](list)
         for intent in resting:
             if not intent.terms.conditional and not intent.terms.firm_up:
                 by_side[security.side_of(intent)].append(intent)

@@ -9,7 +9,7 @@ from atx.rules.eligibility import meets_conditions, within_limit
 from atx.rules.pricing import intent_price, order_price
 from atx.rules.trades import sets_last_sale
 from atx_matcher.endings import end
-from atx_matcher.interest import Intent, Interest, Order
+from atx_matcher.interest import Interest, LiveIntent, LiveOrder
 from atx_matcher.peers import Peers
 from atx_matcher.pro_rata import Arrival, allocate
 from atx_matcher.search import self_trade_key
@@ -116,7 +116,7 @@ def _work_out_price(state: State, situation: Situation) -> int:
     kind, buying, bid, offer = situation
     if len(state.prices) >= PRICES_KEPT:
         state.prices.clear()
-    pricing = order_price if kind is Order else intent_price
+    pricing = order_price if kind is LiveOrder else intent_price
     price = state.prices[situation] = pricing(buying, bid, offer, state.trading.rules)
     return price
 
@@ -125,7 +125,7 @@ def propose(
     state: State,
     security: Security,
     incoming: Interest,
-    passive: Intent,
+    passive: LiveIntent,
     quantity: int,
     price: int,
     tier: int,
@@ -139,7 +139,7 @@ def propose(
         reconsider(state, security, passive)
     if state.is_pro_rata:
         for side in (passive, incoming):
-            if type(side) is Intent:
+            if type(side) is LiveIntent:
                 security.side_of(side).reweigh(side)
 
     buyer_is_passive = passive.terms.side == "buy"
@@ -179,7 +179,7 @@ def propose(
     state.results.append(match)
 
 
-def reconsider(state: State, security: Security, intent: Intent) -> None:
+def reconsider(state: State, security: Security, intent: LiveIntent) -> None:
     security.side_of(intent).reconsider(intent)
     if side := security.pairing_side_of(intent):
         side.reconsider(intent)

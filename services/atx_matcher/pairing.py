@@ -10,13 +10,13 @@ from atx.rules.eligibility import is_eligible
 from atx.rules.pricing import intent_price
 from atx_matcher.cib import BookSide
 from atx_matcher.endings import end
-from atx_matcher.interest import Intent
+from atx_matcher.interest import LiveIntent
 from atx_matcher.search import Search, self_trade_key
 from atx_matcher.security import Security
 from atx_matcher.state import State
 
 
-def look_for_pair(state: State, security: Security, active: Intent, at: int) -> None:
+def look_for_pair(state: State, security: Security, active: LiveIntent, at: int) -> None:
     """Invite each conditional of the pair that it makes, if it makes one."""
     terms, rules = active.terms, state.trading.rules
     is_leaving = terms.duration == "ioc" and not terms.conditional
@@ -56,7 +56,7 @@ def price_for(state: State, security: Security, active: NewIntent, at: int) -> i
 
 
 def search_for(
-    state: State, security: Security, active: Intent, price: int, at_least: int = 1
+    state: State, security: Security, active: LiveIntent, price: int, at_least: int = 1
 ) -> Search:
     """Whatever its self-trade mode, it passes over its own key: a conditional cancels nothing."""
     terms, cbbo, size = active.terms, security.cbbo, active.open
@@ -80,8 +80,8 @@ def _floor(state: State, security: Security) -> int:
 
 def _first_by_priority(
     state: State, sides: list[BookSide], search: Search, seeker: str
-) -> Intent | None:
-    def priority(found: tuple[Intent, int]) -> tuple[int, int, int]:
+) -> LiveIntent | None:
+    def priority(found: tuple[LiveIntent, int]) -> tuple[int, int, int]:
         intent, tier = found
         pag = state.traders[intent.terms.user].pag_ranks[intent.terms.account] if tier == 1 else 0
         return tier, pag, intent.stamp

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from typing import Self
 
-from atx_matcher.interest import Intent
-from atx_matcher.run import Run
+from atx_matcher.interest import LiveIntent
+from atx_matcher.run import IndexedRun
 from atx_matcher.search import self_trade_key
 from atx_matcher.weights import Weights
 
@@ -12,7 +12,9 @@ from atx_matcher.weights import Weights
 class Peers:
     """The eligible intents of one tier or PAG. Whatever lists them does so in time order."""
 
-    def __init__(self, indexed: list[tuple[Run, Weights, int]], newest: list[Intent]) -> None:
+    def __init__(
+        self, indexed: list[tuple[IndexedRun, Weights, int]], newest: list[LiveIntent]
+    ) -> None:
         self._indexed = indexed
         """Each run that has some of them, and the set of those."""
         self._newest = newest
@@ -21,7 +23,7 @@ class Peers:
         indexed = sum(weights.open.total(some) for _, weights, some in self._indexed)
         return indexed + sum(intent.open for intent in self._newest)
 
-    def with_key(self, key: str) -> Iterator[Intent]:
+    def with_key(self, key: str) -> Iterator[LiveIntent]:
         for run, _, some in self._indexed:
             yield from run.each(some & run.with_key(key))
         for intent in self._newest:
@@ -32,7 +34,7 @@ class Peers:
         indexed = [(run, w, w.minimums.at_most(1, some)) for run, w, some in self._indexed]
         return type(self)(indexed, [i for i in self._newest if i.smallest_match == 1])
 
-    def candidates(self, size: int, total: int, least: int) -> Iterator[Intent]:
+    def candidates(self, size: int, total: int, least: int) -> Iterator[LiveIntent]:
         """All that have a share of `size`, and few others."""
         for run, weights, some in self._indexed:
             if size < total:
@@ -41,7 +43,7 @@ class Peers:
                 yield from run.each(some)
         yield from self._newest
 
-    def pop_first(self, size: int) -> Intent | None:
+    def pop_first(self, size: int) -> LiveIntent | None:
         """Take out the earliest whose minimum is within `size`, and all that are before it."""
         while self._indexed:
             run, weights, some = self._indexed[0]

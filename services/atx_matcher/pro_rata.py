@@ -6,10 +6,10 @@ from itertools import islice
 from typing import NamedTuple
 
 from atx_matcher.cib import STAMP
-from atx_matcher.interest import Intent
+from atx_matcher.interest import LiveIntent
 from atx_matcher.peers import Peers
 
-Share = tuple[Intent, int]
+Share = tuple[LiveIntent, int]
 
 
 class Arrival(NamedTuple):
@@ -20,7 +20,7 @@ class Arrival(NamedTuple):
     most_shares: int | None
     """Among how many intents it may be shared, if there is a bound."""
 
-    def smallest_match(self, passive: Intent) -> int:
+    def smallest_match(self, passive: LiveIntent) -> int:
         return max(self.least, passive.smallest_match)
 
 
@@ -36,7 +36,7 @@ def allocate(peers: Peers, arrival: Arrival) -> list[Share] | None:
     return shares if size >= total else _even_out(peers, shares, arrival)
 
 
-def _shares(intents: Iterable[Intent], total: int, arrival: Arrival) -> list[Share]:
+def _shares(intents: Iterable[LiveIntent], total: int, arrival: Arrival) -> list[Share]:
     """To the nearest board lot, with a half rounded up. One below a minimum fill is left out."""
     size, _, lot, most = arrival
 
@@ -72,7 +72,7 @@ def _even_out(peers: Peers, shares: list[Share], arrival: Arrival) -> list[Share
     if not left:
         return list(given.values())
 
-    def fitting() -> Iterator[Intent]:
+    def fitting() -> Iterator[LiveIntent]:
         while left >= arrival.least and (first := peers.pop_first(left)):
             yield first
 

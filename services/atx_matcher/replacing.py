@@ -8,7 +8,7 @@ from atx.journal.requests import NewOrder, Replace, Request, SomeTerms, Terms
 from atx.messages.schema import fields_of, own_fields
 from atx.rules.durations import FOK_ORDER, deadline
 from atx_matcher.checks import Refusal, check_conditional, check_entry
-from atx_matcher.interest import Interest, Order
+from atx_matcher.interest import Interest, LiveOrder
 from atx_matcher.state import State
 
 MAX_UNANSWERED_REPLACES = 100
@@ -25,7 +25,7 @@ def new_terms(terms: SomeTerms, request: Replace) -> SomeTerms:
     return structs.replace(terms, **changes)
 
 
-def possible_results(order: Order, request: Replace) -> list[NewOrder]:
+def possible_results(order: LiveOrder, request: Replace) -> list[NewOrder]:
     """What the replace makes of the order, for each way in which the unanswered ones can end.
 
     The first is its result if the Book refuses them all. Shares that the Book cancelled stay so.
@@ -39,7 +39,7 @@ def are_alike(results: list[NewOrder]) -> bool:
     return len({(t.quantity, t.limit, t.duration, t.expires, deadline(t)) for t in results}) == 1
 
 
-def is_total_in_doubt(order: Order, request: Replace) -> bool:
+def is_total_in_doubt(order: LiveOrder, request: Replace) -> bool:
     """Whether the request has a condition that the Book's answers could yet decide either way."""
     if request.if_quantity is None:
         return False
@@ -54,13 +54,13 @@ def check_replace(
     if terms.firm_up:
         return "not_permitted", "a firm-up cannot be replaced; it can only be cancelled"
     total = target.terms.quantity
-    is_known = not isinstance(target, Order) or not is_total_in_doubt(target, request)
+    is_known = not isinstance(target, LiveOrder) or not is_total_in_doubt(target, request)
     if is_known and request.if_quantity not in (None, total):
         return "too_late", f"the total is now {total:,}, not {request.if_quantity:,}"
     taken = target.filled + target.pending
     if terms.quantity <= taken:
         return "too_late", f"the total must exceed the {taken:,} shares filled or pending"
-    if isinstance(target, Order):
+    if isinstance(target, LiveOrder):
         if (request.min_spread, request.min_volume, request.min_fill) != (None, None, None):
             return "invalid_field", "an order has no `min_spread`, `min_volume` or `min_fill`"
         if request.duration == "fok":
@@ -74,7 +74,7 @@ def check_replace(
     return refusal or (check_conditional(state, security, terms) if terms.conditional else None)
 
 
-def check_order_replace(state: State, order: Order, request: Replace) -> Refusal | None:
+def check_order_replace(state: State, order: LiveOrder, request: Replace) -> Refusal | None:
     """Refuse it only if it would fail whether the earlier replaces succeed or not."""
     if_refused = new = possible_results(order, request)[0]
     if order.replaces:

@@ -18,7 +18,7 @@ from atx_matcher.endings import end
 from atx_matcher.entry import work_order
 from atx_matcher.fill_or_kill import fill_or_kill
 from atx_matcher.firming_up import firm_up
-from atx_matcher.interest import Intent, Interest, Order
+from atx_matcher.interest import Interest, LiveIntent, LiveOrder
 from atx_matcher.invitations import interrupted
 from atx_matcher.matching import reconsider, seek
 from atx_matcher.pairing import look_for_pair
@@ -31,7 +31,7 @@ from atx_matcher.trial import Trial
 
 
 def interest_of(carried: CarriedInterest) -> Interest:
-    kind = Intent if isinstance(carried.terms, NewIntent) else Order
+    kind = LiveIntent if isinstance(carried.terms, NewIntent) else LiveOrder
     return kind(**{name: getattr(carried, name) for name in kind.__struct_fields__})
 
 
@@ -46,7 +46,7 @@ def finish(state: State, carryover: Carryover) -> None:
         security = state.securities[terms.symbol]
         if not isinstance(interest := security.find(terms.user, terms.id), int):
             is_active = carryover.active == (terms.symbol, terms.user, terms.id)
-            if isinstance(interest, Intent):
+            if isinstance(interest, LiveIntent):
                 _finish_intent(state, security, interest, is_active, at)
             else:
                 if interest.ending and interest.routed and not carried.is_cancel_sent:
@@ -124,7 +124,7 @@ def _finish_allocation(state: State, carryover: Carryover) -> None:
         name = (
             (match.buyer, match.buy_id) if match.buyer_is_passive else (match.seller, match.sell_id)
         )
-        shares.append((cast(Intent, security.find(*name)), match.quantity))
+        shares.append((cast(LiveIntent, security.find(*name)), match.quantity))
 
     def move_shares(sign: int) -> None:
         for passive, share in shares:
@@ -141,7 +141,7 @@ def _finish_allocation(state: State, carryover: Carryover) -> None:
 
 
 def _finish_intent(
-    state: State, security: Security, intent: Intent, is_active: bool, at: int
+    state: State, security: Security, intent: LiveIntent, is_active: bool, at: int
 ) -> None:
     if intent.ending is not None:
         settle(state, security, intent, at)
@@ -171,7 +171,9 @@ def _finish_invitations(state: State, at: int) -> None:
     interrupted(state, Interrupted(at))
 
 
-def _finish_order(state: State, security: Security, order: Order, is_active: bool, at: int) -> None:
+def _finish_order(
+    state: State, security: Security, order: LiveOrder, is_active: bool, at: int
+) -> None:
     if order.open and is_active:
         work_order(state, security, order, at)
     elif order.open and order.pending and order.terms.stp_mode == "cancel_newest":
@@ -194,7 +196,7 @@ def _finish_request(state: State, request: Cancel | Replace, at: int) -> None:
             text = f"{request.target} ended before it could be {done}"
             state.reject(request, "too_late", text, at)
     elif isinstance(request, Replace):
-        if isinstance(target, Intent):
+        if isinstance(target, LiveIntent):
             replace_intent(state, security, target, new_terms(target.terms, request), request)
         elif request not in target.held and all(
             sent.request_id != request.id for sent in target.replaces

@@ -3,11 +3,11 @@
 from atx.journal.book import Routed, RoutedCancel, RoutedReplace
 from atx.journal.requests import NewOrder, with_more
 from atx.terms import ANONYMOUS_BROKER
-from atx_matcher.interest import Order
+from atx_matcher.interest import LiveOrder
 from atx_matcher.state import State
 
 
-def route(state: State, order: Order, reason: str, at: int) -> None:
+def route(state: State, order: LiveOrder, reason: str, at: int) -> None:
     terms, quantity = order.terms, order.open
     order.open = 0
     order.routed += quantity
@@ -24,13 +24,15 @@ def route(state: State, order: Order, reason: str, at: int) -> None:
     )
 
 
-def route_cancel(state: State, order: Order, at: int) -> None:
+def route_cancel(state: State, order: LiveOrder, at: int) -> None:
     terms, request = order.terms, order.ending.request if order.ending else None
     request_id = request.id if request else None
     state.results.append(RoutedCancel(at, terms.user, terms.id, terms.symbol, request_id))
 
 
-def route_replace(state: State, order: Order, terms: NewOrder, request_id: str, at: int) -> None:
+def route_replace(
+    state: State, order: LiveOrder, terms: NewOrder, request_id: str, at: int
+) -> None:
     total = terms.quantity - (order.filled - order.filled_in_book)  # less what ATX filled
     ticket = _ticket(state, terms) if state.has_builtin_book else 0
     terms = with_more(terms, order.undone)

@@ -3,7 +3,7 @@
 from atx.journal.outcomes import FillRuled, Ruled
 from atx.journal.requests import with_more
 from atx.journal.rulings import Ruling, TradeSide
-from atx_matcher.interest import Interest, Order
+from atx_matcher.interest import Interest, LiveOrder
 from atx_matcher.settling import settle
 from atx_matcher.state import State
 
@@ -35,5 +35,5 @@ def _undo(interest: Interest, shares: int) -> None:
     """The total falls too, so that no later replace brings the shares back unasked."""
     interest.filled -= shares
     interest.terms = with_more(interest.terms, -shares)
-    if isinstance(interest, Order):
+    if isinstance(interest, LiveOrder):
         interest.undone += shares

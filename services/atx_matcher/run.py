@@ -4,35 +4,35 @@ from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 
-from atx_matcher.column import Column, Condition
-from atx_matcher.interest import Intent
+from atx_matcher.column import Column, ConditionIndex
+from atx_matcher.interest import LiveIntent
 from atx_matcher.search import BLOCK, NO_PROOF, OTHER, UNBOUNDED, Proof, Search, self_trade_key
 from atx_matcher.trader import Trader
 from atx_matcher.weights import Weights
 
 
-class Run:
+class IndexedRun:
     """A search costs a few operations on each column, whatever the intents and the market are.
 
     An intent's terms never change, since a replace makes a new intent. Its open quantity does, so
     what is indexed of that can be out of date, and each candidate is tested before it is returned.
     """
 
-    def __init__(self, intents: list[Intent], sign: int, volume_priority: int) -> None:
+    def __init__(self, intents: list[LiveIntent], sign: int, volume_priority: int) -> None:
         self.length = self.remaining = len(intents)
         self.proof: Proof = NO_PROOF
         self.pags: dict[str, list[tuple[int, int]]] = {}
         """For each subscriber that has sought a match here, its PAGs' ranks and their intents."""
         self.weights: Weights | None = None
         """Made when an allocation first needs them (R14)."""
-        self._intents: list[Intent | None] = [*intents]
+        self._intents: list[LiveIntent | None] = [*intents]
         self._stamps = [intent.stamp for intent in intents]
         self._available = (1 << self.length) - 1
         """The intents that are not known to have no shares open."""
         terms = [intent.terms for intent in intents]
-        self._limits = Condition([sign * t.limit for t in terms])
-        self._spreads = Condition([t.min_spread for t in terms])
-        self._volumes = Condition([t.min_volume for t in terms])
+        self._limits = ConditionIndex([sign * t.limit for t in terms])
+        self._spreads = ConditionIndex([t.min_spread for t in terms])
+        self._volumes = ConditionIndex([t.min_volume for t in terms])
         self._not_short = Column([int(t.side == "short") for t in terms]).below(1)
         self._keys = Column([t.stp_key and self_trade_key(t.user, t.stp_key) for t in terms])
         self._users = Column([t.user for t in terms])
@@ -52,16 +52,16 @@ class Run:
         """The intents that may fit a search although the columns on size say that they do not."""
         self._misfits = 0
 
-    def intents(self) -> list[Intent]:
+    def intents(self) -> list[LiveIntent]:
         return [intent for intent in self._intents if intent is not None]
 
-    def remove(self, intent: Intent) -> None:
+    def remove(self, intent: LiveIntent) -> None:
         if (place := self._place_of(intent)) is not None:
             self._intents[place] = None
             self._available &= ~self._bit(place)
             self.remaining -= 1
 
-    def reconsider(self, intent: Intent) -> None:
+    def reconsider(self, intent: LiveIntent) -> None:
         if (place := self._place_of(intent)) is not None:
             self.proof, bit = NO_PROOF, self._bit(place)
             self._available |= bit
@@ -79,7 +79,7 @@ class Run:
             self._blocks = self.weights.open.at_least(self._volume_priority, self._available)
         return self.weights
 
-    def reweigh(self, intent: Intent) -> None:
+    def reweigh(self, intent: LiveIntent) -> None:
         if self.weights is not None and (place := self._place_of(intent)) is not None:
             self.weights.change(place, intent)
             if not intent.open:
@@ -89,7 +89,7 @@ class Run:
 
     def best(
         self, search: Search, subscriber: str, traders: Mapping[str, Trader], to_beat: int
-    ) -> tuple[Intent, int] | None:
+    ) -> tuple[LiveIntent, int] | None:
         """The earliest eligible intent of the best rank below `to_beat`, and that rank."""
         price, spread, volume, shorts, size, least, key = search
         satisfied, needs_price = self._limits[price]
@@ -147,14 +147,14 @@ class Run:
     def with_key(self, key: str) -> int:
         return self._keys.up_to(key) ^ self._keys.below(key)
 
-    def each(self, some: int) -> Iterator[Intent]:
+    def each(self, some: int) -> Iterator[LiveIntent]:
         """The intents of a set, in time order."""
         while bits := some.bit_length():
             some ^= 1 << bits - 1
             if intent := self._intents[-bits]:
                 yield intent
 
-    def _first(self, candidates: int, rank: int, size: int, least: int) -> Intent | None:
+    def _first(self, candidates: int, rank: int, size: int, least: int) -> LiveIntent | None:
         """The earliest whose open quantity really does fit."""
         while candidates:
             bits = candidates.bit_length()
@@ -178,7 +178,7 @@ class Run:
                 members[traders[user].pag_ranks[account]] |= its_intents & in_account
         return sorted(members.items())
 
-    def _place_of(self, intent: Intent) -> int | None:
+    def _place_of(self, intent: LiveIntent) -> int | None:
         place = bisect_left(self._stamps, intent.stamp)
         return place if self._intents[place] is intent else None
 

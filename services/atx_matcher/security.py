@@ -11,12 +11,12 @@ from atx.rules.trading import Listing
 from atx_matcher.cib import BookSide
 from atx_matcher.ids import Ids, UserIds
 from atx_matcher.in_flight import InFlight
-from atx_matcher.interest import Intent, Interest, Order
+from atx_matcher.interest import Interest, LiveIntent, LiveOrder
 
 __all__ = ["ENDED", "FREE", "REQUEST", "Ids", "Security", "pack", "unpack"]
 
 pack = msgspec.msgpack.Encoder().encode
-unpack = msgspec.msgpack.Decoder(Order).decode
+unpack = msgspec.msgpack.Decoder(LiveOrder).decode
 
 
 class Security:
@@ -58,7 +58,7 @@ class Security:
         for side in self.sides():
             side.set_volume_priority(threshold)
 
-    def pairing_side_of(self, intent: Intent) -> BookSide | None:
+    def pairing_side_of(self, intent: LiveIntent) -> BookSide | None:
         terms = intent.terms
         if terms.firm_up or not (terms.conditional or terms.meets_conditionals):
             return None
@@ -66,7 +66,7 @@ class Security:
             self.pairing_sides[key] = BookSide(terms.side == "buy", self.volume_priority)
         return self.pairing_sides[key]
 
-    def side_of(self, intent: Intent) -> BookSide:
+    def side_of(self, intent: LiveIntent) -> BookSide:
         return self.buys if intent.terms.side == "buy" else self.sells
 
     def is_used(self, user: str, id: str) -> bool:
@@ -85,7 +85,7 @@ class Security:
             for found in self.ids[user].live()
         ]
 
-    def note_short_order(self, order: Order) -> None:
+    def note_short_order(self, order: LiveOrder) -> None:
         """Keep track of how low the order could stand in the built-in Book."""
         if order.terms.settlement == "regular":
             limits = [terms.limit for terms in order.possible_terms()] if order.routed else []

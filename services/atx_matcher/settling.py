@@ -3,7 +3,7 @@
 from atx.journal.outcomes import Cancelled, Expired
 from atx.journal.requests import Cancel, Rejected
 from atx.journal.waiting import Ending, Waiting
-from atx_matcher.interest import Intent, Interest, Order
+from atx_matcher.interest import Interest, LiveIntent, LiveOrder
 from atx_matcher.security import ENDED, FREE, Security, pack
 from atx_matcher.state import State
 
@@ -15,14 +15,14 @@ def settle(
 
     A caller that may have changed what it waits for says what that was `before`.
     """
-    if type(interest) is Order:
+    if type(interest) is LiveOrder:
         settle_order(state, security, interest, at, before)
     else:
         settle_intent(state, security, interest, at, before)
 
 
 def settle_intent(
-    state: State, security: Security, intent: Intent, at: int, before: Waiting | None = None
+    state: State, security: Security, intent: LiveIntent, at: int, before: Waiting | None = None
 ) -> None:
     intent.check_shares()
     if not intent.open and not intent.pending:
@@ -43,7 +43,7 @@ def settle_intent(
 
 
 def settle_order(
-    state: State, security: Security, order: Order, at: int, before: Waiting | None = None
+    state: State, security: Security, order: LiveOrder, at: int, before: Waiting | None = None
 ) -> None:
     order.check_shares()
     terms, unreported = order.terms, order.withdrawn + order.released
@@ -71,7 +71,7 @@ def settle_order(
         state.results.append(waiting)
 
 
-def report_gone(state: State, order: Order, at: int) -> None:
+def report_gone(state: State, order: LiveOrder, at: int) -> None:
     """State in one report all the order's shares that were cancelled or expired since the last."""
     quantity, ending = order.withdrawn + order.released, order.ending or order.book_ending
     if quantity and ending:
@@ -80,13 +80,13 @@ def report_gone(state: State, order: Order, at: int) -> None:
         order.withdrawn, order.released, order.book_ending = 0, 0, None
 
 
-def refuse_held(state: State, order: Order, at: int) -> None:
+def refuse_held(state: State, order: LiveOrder, at: int) -> None:
     for request in order.held:
         _refuse_replace(state, order, request.id, at)
     order.held = ()
 
 
-def _is_rest_ending(order: Order) -> bool:
+def _is_rest_ending(order: LiveOrder) -> bool:
     """Whether the Book has ended one routed part of the order, and will soon end the next."""
     if order.parts < 2 or order.ending or not order.book_ending:
         return False
@@ -121,7 +121,7 @@ def _report(
         )
 
 
-def _refuse_replace(state: State, order: Order, request_id: str, at: int) -> None:
+def _refuse_replace(state: State, order: LiveOrder, request_id: str, at: int) -> None:
     terms = order.terms
     text = f"{terms.id} ended before it could be replaced"
     state.results.append(Rejected(at, terms.user, request_id, terms.symbol, "too_late", text))

@@ -15,7 +15,7 @@ from atx.rules.durations import deadline
 from atx.rules.roster import Roster
 from atx.rules.trading import Trading
 from atx.times import NEVER
-from atx_matcher.interest import Intent
+from atx_matcher.interest import LiveIntent
 from atx_matcher.security import Security
 from atx_matcher.trader import Trader
 
@@ -36,7 +36,7 @@ class State(Logic[Entry]):
         self.traders: dict[str, Trader] = {}
         self._firms: dict[str, list[Trader]] = {}
         self.pending: dict[int, Match] = {}
-        self.deadlines: SortedDict[int, dict[int, Intent]] = SortedDict()
+        self.deadlines: SortedDict[int, dict[int, LiveIntent]] = SortedDict()
         self.administration_ids: dict[str, dict[str, None]] = {}
         """The ids used since the close by requests that name no symbol."""
         self.inquiry: Inquiry | None = None
@@ -66,13 +66,13 @@ class State(Logic[Entry]):
         if self.lapses:
             self.due_at = min(self.due_at, self.lapses[0][0])
 
-    def watch_deadline(self, intent: Intent) -> None:
+    def watch_deadline(self, intent: LiveIntent) -> None:
         at = deadline(intent.terms)
         if at != NEVER:
             self.deadlines.setdefault(at, {})[intent.stamp] = intent
             self.due_at = min(self.due_at, at)
 
-    def forget_deadline(self, intent: Intent) -> None:
+    def forget_deadline(self, intent: LiveIntent) -> None:
         at = deadline(intent.terms)
         due = self.deadlines.get(at)
         if due is not None:

@@ -2,7 +2,7 @@
 
 from atx.journal.waiting import Ending
 from atx_matcher.endings import end
-from atx_matcher.interest import Intent, Interest
+from atx_matcher.interest import Interest, LiveIntent
 from atx_matcher.matching import KILLED, MAX_INTENTS_MET, propose, reconsider, seek
 from atx_matcher.security import Security
 from atx_matcher.state import State
@@ -15,12 +15,12 @@ class Trial:
     def __init__(
         self, state: State, security: Security, trader: Trader, incoming: Interest, at: int
     ) -> None:
-        self.matches: list[tuple[Intent, int, int, int]] = []
+        self.matches: list[tuple[LiveIntent, int, int, int]] = []
         """Each passive intent, with the quantity, the price and the tier."""
         self.failure: Ending | None = None
         """Why the incoming interest would not be matched whole."""
         self._self_trades: list[tuple[Interest, Ending]] = []
-        self._met: list[tuple[Intent, int]] = []
+        self._met: list[tuple[LiveIntent, int]] = []
         self._incoming, self._is_fok = incoming, incoming.terms.duration == "fok"
 
         wanted = incoming.open
@@ -47,7 +47,7 @@ class Trial:
         state: State,
         security: Security,
         incoming: Interest,
-        passive: Intent,
+        passive: LiveIntent,
         quantity: int,
         price: int,
         tier: int,
@@ -60,13 +60,13 @@ class Trial:
     def _end(
         self, state: State, security: Security, loser: Interest, ending: Ending, at: int
     ) -> None:
-        if isinstance(loser, Intent) and loser is not self._incoming:
+        if isinstance(loser, LiveIntent) and loser is not self._incoming:
             self._self_trades.append((loser, ending))
             self._take(security, loser, loser.open)
         else:
             self._give_up(ending)
 
-    def _take(self, security: Security, passive: Intent, quantity: int) -> None:
+    def _take(self, security: Security, passive: LiveIntent, quantity: int) -> None:
         passive.open -= quantity
         security.side_of(passive).reweigh(passive)
         self._met.append((passive, quantity))

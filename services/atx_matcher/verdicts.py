@@ -5,7 +5,7 @@ from atx.journal.market import LastSale
 from atx.journal.matches import Invalidated, Match, Validated
 from atx.journal.outcomes import Applied, Filled, MatchRejected, OffMarketTrade, Trade
 from atx.terms import ANONYMOUS_BROKER, ATX
-from atx_matcher.interest import Intent, Interest
+from atx_matcher.interest import Interest, LiveIntent
 from atx_matcher.matching import reconsider
 from atx_matcher.routing import route
 from atx_matcher.security import Security
@@ -77,7 +77,7 @@ def invalidated(state: State, verdict: Invalidated) -> None:
         state.results.append(MatchRejected(*progress, match.price, verdict.reason, match.number))
     for side, before in zip((buy, sell), befores, strict=True):
         if side.open:
-            if isinstance(side, Intent):
+            if isinstance(side, LiveIntent):
                 reconsider(state, security, side)  # it keeps its time stamp, and stays passive
             else:
                 route(state, side, "match_rejected", at)

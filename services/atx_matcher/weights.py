@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from struct import pack
 
 from atx_matcher.column import ANSWERS_KEPT
-from atx_matcher.interest import Intent
+from atx_matcher.interest import LiveIntent
 
 CLAIM_SCALE = 1 << 16
 
@@ -82,12 +82,12 @@ class Weights:
 
     __slots__ = ("claims", "lot", "minimums", "open")
 
-    def __init__(self, intents: Sequence[Intent | None], lot: int) -> None:
+    def __init__(self, intents: Sequence[LiveIntent | None], lot: int) -> None:
         self.lot = lot
         measures = zip(*map(self._measure, intents), strict=True)
         self.open, self.minimums, self.claims = map(Numbers, measures)
 
-    def change(self, place: int, intent: Intent) -> None:
+    def change(self, place: int, intent: LiveIntent) -> None:
         open, minimum, claim = self._measure(intent)
         self.open.change(place, open)
         self.minimums.change(place, minimum)
@@ -101,7 +101,7 @@ class Weights:
             return self.open.at_least(smallest, among)
         return among
 
-    def _measure(self, intent: Intent | None) -> tuple[int, int, int]:
+    def _measure(self, intent: LiveIntent | None) -> tuple[int, int, int]:
         if intent is None or not intent.open:
             return 0, 0, 0
         minimum = intent.smallest_match

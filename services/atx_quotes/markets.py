@@ -9,7 +9,7 @@ from atx.health import Check, Level, Part, ProcessStatus
 from atx.journal.entry import Entry
 from atx.messages import Received
 from atx.runtime.monitors import Monitor, span
-from atx.runtime.monitors.progress import Spell
+from atx.runtime.monitors.progress import ConditionTimer
 from atx.runtime.worker import Worker
 from atx.subjects import MARKET_ACCOUNT
 from atx.times import SECOND
@@ -49,7 +49,11 @@ class MarketMonitor(Monitor):
     ) -> None:
         """`scope` names the workers' shards, if they are not all the venue's."""
         self._feeds, self._edge, self._workers, self._scope = feeds, edge, workers, scope
-        self._listening, self._regular, self._unquoted = Spell(), Spell(), Spell()
+        self._listening, self._regular, self._unquoted = (
+            ConditionTimer(),
+            ConditionTimer(),
+            ConditionTimer(),
+        )
 
     @property
     def _shards(self) -> dict[int, Consolidator]:

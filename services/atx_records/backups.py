@@ -26,9 +26,9 @@ from atx.venue import Venue, parse_venue
 from atx_host.credentials import Credentials
 from atx_host.folder import DataFolder
 from atx_host.integrity import refuse_losses, reset_marks
-from atx_records.rehearsal import rehearse
 from atx_records.source import open_nats, open_records
 from atx_records.transfers import copy_in, copy_out
+from atx_records.trial_restore import trial_restore
 
 FORMAT_VERSION = 1
 MANIFEST = "manifest.json"
@@ -81,11 +81,13 @@ async def _fault_of_draft(draft: Path, folder: DataFolder) -> str:
 async def _fault_of(tar: tarfile.TarFile, manifest: Manifest, near: Path) -> str:
     """Empty if a trial restore is whole. That needs room, so it is made on the venue's disk."""
     room = next(path for path in (near, *near.parents) if path.is_dir())
-    with TemporaryDirectory(dir=room, prefix="rehearsal-") as name:
+    with TemporaryDirectory(dir=room, prefix="trial-restore-") as name:
         scratch = DataFolder(Path(name))
         _restore_files(scratch, tar, _archive_files(manifest))
         try:
-            await rehearse(scratch, manifest.streams, lambda name: _member(tar, f"streams/{name}"))
+            await trial_restore(
+                scratch, manifest.streams, lambda name: _member(tar, f"streams/{name}")
+            )
         except AtxError as error:
             return str(error)
     return ""

@@ -20,7 +20,7 @@ import msgspec
 from atx.errors import AtxError, FileError
 from atx.scenario import parse_scenario
 from atx.venue import Venue
-from atx_replay.quote_worker import Chunk, Digest, Event, Loan, NewCbbo, serve
+from atx_replay.quote_worker import Chunk, Digest, Event, NewCbbo, QuoteHandover, serve
 from atx_replay.venue import InProcessVenue
 
 Take = Callable[[int, int, str, bytes], None]
@@ -28,7 +28,7 @@ Take = Callable[[int, int, str, bytes], None]
 
 SMALLEST_FILE_BYTES = 1 << 17  # a smaller one is done before the workers could help
 MOST_WORKERS = 16
-SHORT_LOAN, LONGEST_PAUSE = 8, 256  # in chunks
+SHORT_HANDOVER, LONGEST_PAUSE = 8, 256  # in chunks
 
 _encode = msgspec.msgpack.Encoder().encode
 _decode_digest = msgspec.msgpack.Decoder(Digest).decode
@@ -96,8 +96,8 @@ class ParallelReplay:
             if alone > 0 or not self._latest:
                 self._do_alone(chunk)
                 alone -= 1
-            else:  # each loan copies all the quotes, so short ones are made rarer
-                is_short = self._lend(chunk, chunks) < SHORT_LOAN
+            else:  # each handover copies all the quotes, so short ones are made rarer
+                is_short = self._lend(chunk, chunks) < SHORT_HANDOVER
                 alone = pause if is_short else 0
                 pause = min(2 * pause, LONGEST_PAUSE) if is_short else 1
         if self._unreadable:
@@ -124,7 +124,9 @@ class ParallelReplay:
         """Have the workers go on from this chunk until they stop. Return how many they finished."""
         shards, finished = self._venue.shards, 0
         published = [shard.disseminator.known.quotes for shard in shards]
-        self._send(Loan([s.consolidator.snapshot() for s in shards], published, self._latest))
+        self._send(
+            QuoteHandover([s.consolidator.snapshot() for s in shards], published, self._latest)
+        )
         self._send(chunk)
         following = next(chunks, chunk)  # it is read while the workers are busy
         while (stop := (digests := self._receive())[0].stopped_after) is None:
@@ -151,7 +153,7 @@ class ParallelReplay:
         self._latest = digests[0].latest
         self._venue.advance(self._latest)
 
-    def _send(self, message: Loan | Chunk) -> None:
+    def _send(self, message: QuoteHandover | Chunk) -> None:
         data = _encode(message)
         with _noticing_death():
             for worker in self._workers:

@@ -28,7 +28,7 @@ from atx_replay.output import encode_published
 from atx_replay.venue import ReplayDisseminator
 
 
-class Loan(Record, tag="loan"):
+class QuoteHandover(Record, tag="handover"):
     """The venue's quotes, by shard. The workers keep them up until they give them back."""
 
     consolidators: list[bytes]
@@ -86,14 +86,16 @@ _read_symbol = remembering(known_symbol)
 
 
 class QuoteWorker:
-    def __init__(self, path: Path, venue: Venue, number: int, workers: int, loan: Loan) -> None:
-        self._path, self._markets, self._latest = path, MarketReader(venue), loan.latest
+    def __init__(
+        self, path: Path, venue: Venue, number: int, workers: int, handover: QuoteHandover
+    ) -> None:
+        self._path, self._markets, self._latest = path, MarketReader(venue), handover.latest
         self._number, self._is_alone, self._exchange = number, workers == 1, venue.venue.exchange
         self._consolidators = [
-            Consolidator.restore(*each) for each in enumerate(loan.consolidators)
+            Consolidator.restore(*each) for each in enumerate(handover.consolidators)
         ]
-        self._disseminators = [ReplayDisseminator(n) for n in range(len(loan.published))]
-        for disseminator, published in zip(self._disseminators, loan.published, strict=True):
+        self._disseminators = [ReplayDisseminator(n) for n in range(len(handover.published))]
+        for disseminator, published in zip(self._disseminators, handover.published, strict=True):
             disseminator.known.quotes = published
         symbols = (symbol for shard in self._consolidators for symbol in shard.montages)
         self._owners: dict[str | None, int] = {s: n % workers for n, s in enumerate(symbols)}
@@ -156,10 +158,10 @@ def serve(
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     for other in unused:
         other.close()
-    decode = msgspec.msgpack.Decoder(Loan | Chunk).decode
+    decode = msgspec.msgpack.Decoder(QuoteHandover | Chunk).decode
     with suppress(EOFError, ConnectionError):
         while True:
-            if isinstance(message := decode(pipe.recv_bytes()), Loan):
+            if isinstance(message := decode(pipe.recv_bytes()), QuoteHandover):
                 worker = QuoteWorker(path, venue, number, count, message)
             else:
                 pipe.send_bytes(msgspec.msgpack.encode(worker.digest(message)))

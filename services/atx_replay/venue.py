@@ -20,7 +20,7 @@ from atx.journal.matches import Match
 from atx.journal.rulings import Inquiry, Ruling
 from atx.logic import Logic
 from atx.messages import Received
-from atx.searches import Search, SearchResult
+from atx.searches import RulingSearch, SearchResult
 from atx.times import DAY
 from atx.venue import Venue
 from atx_assembly.services import logic_types
@@ -168,7 +168,7 @@ class InProcessVenue:
         shard.disseminator.known.quotes[cbbo.symbol] = cbbo
         self._unread[cbbo.symbol] = shard, cbbo
 
-    async def search(self, search: Search) -> SearchResult:
+    async def search(self, search: RulingSearch) -> SearchResult:
         shard = self.shards[subjects.shard_of(search.symbol, len(self.shards))]
         return await searching.answer(shard.spool, search, self._now)
 

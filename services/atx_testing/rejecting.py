@@ -11,11 +11,11 @@ from unittest.mock import patch
 from atx.journal.matches import Match
 from atx.rules.trading import Listing
 from atx_cli.app import main
-from atx_testing.rejections import Rejections
+from atx_testing.rejections import RiggedRejections
 from atx_validator import Validator
 
 if __name__ == "__main__":
-    rejections = Rejections(Path(sys.argv[sys.argv.index("--data") + 1]))
+    rejections = RiggedRejections(Path(sys.argv[sys.argv.index("--data") + 1]))
     own_objection = Validator._objection
 
     def objection(validator: Validator, match: Match, listing: Listing) -> str | None:

@@ -16,7 +16,7 @@ class Rejection(Struct):
     """A match that was made by this time of the venue's is left alone."""
 
 
-class Rejections:
+class RiggedRejections:
     def __init__(self, data: Path) -> None:
         self._folder, self._path = DataFolder(data), data / "rejections"
 

@@ -20,7 +20,7 @@ from atx.errors import quoted
 from atx.times import from_datetime
 from atx.venue import parse_venue, read_venue_text
 from atx_host.folder import DataFolder
-from atx_testing.rejections import Rejection, Rejections
+from atx_testing.rejections import Rejection, RiggedRejections
 
 START_S = 120
 STOP_S = 30
@@ -175,7 +175,7 @@ class ThrowawayVenue:
             raise Refused("invalid_field", f"`reason` must be one of {', '.join(get_args(Reason))}")
         if symbol is not None and not self.operator.symbols(symbol):
             raise Refused("unknown_symbol", f"{quoted(symbol)} is not listed")
-        Rejections(self.data).add(Rejection(symbol and symbol.upper(), reason, self._now()))
+        RiggedRejections(self.data).add(Rejection(symbol and symbol.upper(), reason, self._now()))
 
     def _now(self) -> int:
         """The venue's own time, as it stamps a request that does nothing."""

@@ -73,6 +73,7 @@ NAMES = {
     "atx.written_numbers": {"Numbers": "NumberReader"},
     "atx_book": {"Book": "atx_validator.lone_book:LoneBook"},
     "atx_book.book": {"Book": "atx_validator.lone_book:LoneBook", "Knowledge": "BookState"},
+    "atx_book.ladder": {"Level": "PriceLevel"},
     "atx_book.market": {"Floor": "BookContext"},
     "atx_cli.commands.serve": {"Settings": "ServiceFlags"},
     "atx_cli.commands.trading": {"Terms": "EntryFlags"},
@@ -81,10 +82,12 @@ NAMES = {
         "Everything": "atx.messages.requests:CancelAll",
         "Groups": "atx.messages.requests:SetPags",
         "Limits": "atx.messages.requests:SetLimits",
+        "OffMarketTrade": "OffMarketTradeRow",
         "Party": "atx.messages.answers:Party",
         "Routing": "atx.messages.requests:SetRouting",
         "Whom": "atx.messages.requests:AboutParty",
     },
+    "atx_console.api.audit": {"Search": "AuditSearch"},
     "atx_console.api.operation": {
         "Delisting": "atx.messages.control:DelistSymbol",
         "Listing": "atx.messages.control:ListSymbol",
@@ -113,8 +116,10 @@ NAMES = {
     "atx_console.sessions": {"Session": "WebSession"},
     "atx_console.throttle": {"Throttle": "SignInThrottle"},
     "atx_dissemination": {"QueryDesk": "QueryServer"},
+    "atx_dissemination.blotter": {"Line": "BlotterLine"},
     "atx_dissemination.ledger": {"Knowledge": "DisseminationState"},
     "atx_dissemination.query_server": {"QueryDesk": "QueryServer"},
+    "atx_dissemination.summary": {"Summary": "RunningSummary"},
     "atx_gateway.dealer": {"Desk": "DealerSession"},
     "atx_gateway.entry.blotter": {"Blotter": "SessionBlotter", "Changes": "BlotterChanges"},
     "atx_gateway.entry.model": {
@@ -141,6 +146,7 @@ NAMES = {
     "atx_gateway.session.outbox": {"Outbox": "OutboundSequence"},
     "atx_gateway.session.stored": {"Checkpoint": "SessionCheckpoint"},
     "atx_gateway.store": {"Head": "SessionHead", "Store": "SessionStore"},
+    "atx_intake.control": {"Memo": "ControlState"},
     "atx_matcher.changes": {
         "MAX_UNANSWERED_REPLACES": "atx_matcher.replacing:MAX_UNANSWERED_REPLACES"
     },
@@ -151,6 +157,8 @@ NAMES = {
         "REHEARSE_EVERY": "atx_matcher.cib:MOST_UNINDEXED",
         "Refusal": "atx_matcher.checks:Refusal",
     },
+    "atx_matcher.interest": {"Intent": "LiveIntent", "Order": "LiveOrder"},
+    "atx_matcher.matcher": {"Snapshot": "MatcherSnapshot"},
     "atx_matcher.matching": {"rehearse": "seek"},
     "atx_matcher.routing": {"book_report": "atx_matcher.book_reports:book_report"},
     "atx_quotes": {"Effect": "QuoteReceipts"},

@@ -9,7 +9,7 @@ from msgspec import Struct
 
 from atx import prices
 from atx.messages.answers import SymbolInfo
-from atx.symbol_file import SymbolFile, Wanted
+from atx.symbol_file import RequestedListing, SymbolFile
 from atx.terms import MAX_SYMBOLS
 from atx.written_numbers import DecimalMark
 
@@ -54,7 +54,7 @@ def plan_listings(
     """Raises FileError for what is wrong with the whole file."""
     table, known = SymbolFile(file, decimal), {info.symbol: info for info in listed}
     rows, room = list[ListingRow](), MAX_SYMBOLS - len(known)
-    firsts: dict[str, tuple[ListingRow, Wanted]] = {}
+    firsts: dict[str, tuple[ListingRow, RequestedListing]] = {}
     for line, cells in table.rows:
         try:
             wanted = table.read(cells)
@@ -74,7 +74,7 @@ def plan_listings(
     return ListingPlan(rows, table.headings, table.unused)
 
 
-def _compare(line: int, wanted: Wanted, listed: SymbolInfo | None) -> ListingRow:
+def _compare(line: int, wanted: RequestedListing, listed: SymbolInfo | None) -> ListingRow:
     """An unchanged close is not sent, since a listing's close also becomes the last sale."""
     old_close = prices.parse_price(listed.previous_close) if listed and listed.previous_close else 0
     close = wanted.previous_close if wanted.previous_close != old_close else 0

@@ -17,7 +17,7 @@ class Finding(Struct):
     """How far the audit trail of the symbol's present shard is read."""
 
 
-class Search(Struct):
+class RulingSearch(Struct):
     """The ruling that the operator asks for. None leaves the quantity or the price as it is."""
 
     symbol: str

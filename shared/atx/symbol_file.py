@@ -51,7 +51,7 @@ _COMMENT = re.compile(r"#( |#|$)|sep=")
 _UNSEEN = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\x1a"))
 
 
-class Wanted(NamedTuple):
+class RequestedListing(NamedTuple):
     """What one row asks for. 0 stands for an empty cell."""
 
     symbol: str
@@ -77,7 +77,7 @@ class SymbolFile:
     def symbol_in(self, cells: list[str]) -> str:
         return self._cell(cells, "symbol")[:40]
 
-    def read(self, cells: list[str]) -> Wanted:
+    def read(self, cells: list[str]) -> RequestedListing:
         """Raises ValueError with what is wrong with the row."""
         # An unquoted 1,000 would shift each later cell into the wrong column.
         if any(cells[self._width :]):
@@ -87,7 +87,7 @@ class SymbolFile:
         except ValueError as error:
             raise ValueError(f"`symbol` {error}") from None
         close = self._number(cells, "previous_close", self._price)
-        return Wanted(symbol, close, self._number(cells, "board_lot", self._lot))
+        return RequestedListing(symbol, close, self._number(cells, "board_lot", self._lot))
 
     @property
     def _width(self) -> int:

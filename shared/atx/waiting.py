@@ -61,7 +61,7 @@ class Trigger:
             await self._waiter
 
 
-class Patience:
+class AdaptiveTimeout:
     """A time-out that is short while answers come quickly, so that a lost request costs little."""
 
     def __init__(self, least_s: float, most_s: float) -> None:

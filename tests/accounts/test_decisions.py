@@ -102,7 +102,7 @@ def test_a_retry_is_answered_again_but_never_with_a_later_password(office):
 @pytest.mark.parametrize(
     "new", ["too short", "x" * 129, " a space in front", "mot de passé long", "$2a$11$abcdefghijk"]
 )
-def test_an_unfit_password_is_refused_without_being_quoted(office, new):
+def test_an_invalid_password_is_refused_without_being_quoted(office, new):
     old = office.sign_ins["ALPHA.amy"]
 
     said = office.refusal("ALPHA.amy", "change_password", old_password=old, new_password=new)

@@ -66,13 +66,13 @@ async def test_a_reader_without_a_consumer_never_passes_over_a_hole(cluster, no_
     request = bus.connection.request
     bus.connection.request = lambda *question: (asked.append(question[1]), request(*question))[1]
 
-    async def has_insisted():
+    async def has_kept_trying():
         return asked.count(b'{"seq":%d}' % hole) > 3
 
     async with aclosing(read_stream(bus.connection, STORE, [f"{WANTED}.*"], first - 1)) as reader:
         assert (await anext(reader)).seq == first
         following = asyncio.ensure_future(anext(reader))
-        await eventually(has_insisted)
+        await eventually(has_kept_trying)
         assert following.cancel()
         await asyncio.wait([following])
 
@@ -118,12 +118,14 @@ async def test_the_validators_two_subjects_have_one_fence(cluster, replicas):
     old, new = JournalWriter(bus, fence, "old"), JournalWriter(bus, fence, "new")
     first = await old.write(batch.Mark(1))
     await new.read_batch()
-    await new.write(batch.Mark(2), subject=other)
+    second = await new.write(batch.Mark(2), subject=other)
 
     with pytest.raises(Fenced):
         await old.write(batch.Mark(3))
 
-    await new.write(batch.Mark(3))
+    await old.read_batch()
+    await old.write(batch.Mark(3))
+    await old.write(batch.Mark(4), subject=other)
     assert (await last_batch_of(bus, usual)).previous == first
-    assert (await last_batch_of(bus, other)).previous == 0
+    assert (await last_batch_of(bus, other)).previous == second
     await bus.api(f"STREAM.DELETE.{config['name']}", None, 9)

@@ -6,8 +6,8 @@ from functools import cache
 import pytest
 from rich.console import Console
 
+from atx import typed_text
 from atx.errors import AtxError
-from atx_cli import numbers
 from atx_cli.app import build
 from atx_cli.commands.serve import ServiceFlags
 from atx_cli.sign_in import SignIn
@@ -107,17 +107,17 @@ def test_every_route_of_the_http_api_has_a_command():
 @pytest.mark.parametrize(
     ("read", "text", "meant"),
     [
-        *[(numbers.whole, t, "20000") for t in ("20,000", "20 000", "20\u202f000", "20_000")],
-        (numbers.whole, "1.234.567", "1234567"),
-        (numbers.whole, "300.00", "300"),
-        (numbers.whole, "-1", "-1"),
-        (numbers.whole, "2.5e4", "25000"),
-        *[(numbers.price, text, "50.10") for text in ("50,10", "$50.10", "50,10 $")],
-        (numbers.price, "0,495", "0.495"),
-        (numbers.price, "1.250", "1.250"),
-        (numbers.price, "1,234.50", "1234.50"),
-        (numbers.price, "1.234,50", "1234.50"),
-        (numbers.money, "100,000", "100000"),
+        *[(typed_text.whole, t, "20000") for t in ("20,000", "20 000", "20\u202f000", "20_000")],
+        (typed_text.whole, "1.234.567", "1234567"),
+        (typed_text.whole, "300.00", "300"),
+        (typed_text.whole, "-1", "-1"),
+        (typed_text.whole, "2.5e4", "25000"),
+        *[(typed_text.price, text, "50.10") for text in ("50,10", "$50.10", "50,10 $")],
+        (typed_text.price, "0,495", "0.495"),
+        (typed_text.price, "1.250", "1.250"),
+        (typed_text.price, "1,234.50", "1234.50"),
+        (typed_text.price, "1.234,50", "1234.50"),
+        (typed_text.money, "100,000", "100000"),
     ],
 )
 def test_a_number_with_one_meaning_is_read(read, text, meant):

@@ -5,8 +5,8 @@ import json
 
 import pytest
 
+from atx.baskets import read_basket
 from atx.errors import FileError
-from atx_cli.baskets import read_basket
 from tests.support.live import atx, wait_for
 
 

@@ -6,7 +6,7 @@ import pytest
 
 from atx import sync
 from atx.venue import parse_venue
-from atx_cli.simulating import with_dealers
+from atx_cli.demo.live_simulation import with_dealers
 from tests.support.live import PATIENCE_S, LiveVenue, wait_for
 
 # One subscriber and one market, a manual schedule, an external Book, and no symbol.

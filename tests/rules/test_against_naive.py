@@ -9,7 +9,7 @@ import pytest
 
 from atx.journal.requests import NewIntent
 from atx_matcher.cib import BookSide
-from atx_matcher.interest import Intent
+from atx_matcher.interest import LiveIntent
 from tests.rules.naive import Interest, NaiveVenue
 from tests.support.day import ACCOUNTS, Day, matches
 
@@ -145,7 +145,7 @@ def test_a_deep_side_finds_what_a_scan_finds(seed, monkeypatch):
             for trader in traders.values():
                 trader.pag_ranks = {account: random.randrange(3) for account in ("CL", "IN")}
                 side.regroup(trader.subscriber)
-        intents.append(Intent(terms := random_terms(random), terms.quantity, 0, stamp))
+        intents.append(LiveIntent(terms := random_terms(random), terms.quantity, 0, stamp))
         side.rest(intents[-1])
         for _ in range(random.choice([1, 2, 9 if stamp % 2000 > 1700 else 0])):
             if intents:

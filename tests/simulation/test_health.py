@@ -15,7 +15,7 @@ from atx.runtime.metrics import exposition
 from atx.runtime.monitors import Monitor, archive
 from atx.runtime.monitors.nodes import NodeMonitor
 from atx.runtime.monitors.progress import CatchUpMonitor
-from atx.runtime.monitors.roster import Heartbeat, RosterMonitor, send_heartbeat
+from atx.runtime.monitors.roster import InstanceHeartbeat, RosterMonitor, send_heartbeat
 from atx_assembly.services import Assembly
 from atx_matcher import Matcher
 from tests.simulation.venue import SimulatedVenue
@@ -218,7 +218,7 @@ def test_a_bad_entry_is_the_first_trouble_and_is_not_also_called_stuck(simulate,
 def test_a_silent_instance_is_missed_unless_it_left_or_was_replaced(simulate):
     async def beat(name):
         while True:
-            send_heartbeat(port, "matcher", Heartbeat(name, ["matcher.0"]))
+            send_heartbeat(port, "matcher", InstanceHeartbeat(name, ["matcher.0"]))
             await asyncio.sleep(1)
 
     async def main():
@@ -228,7 +228,7 @@ def test_a_silent_instance_is_missed_unless_it_left_or_was_replaced(simulate):
         assert await watch(monitor, 10) == {}
         for name in "abc":
             beating[name].cancel()
-        send_heartbeat(port, "matcher", Heartbeat("a", ["matcher.0"], is_leaving=True))
+        send_heartbeat(port, "matcher", InstanceHeartbeat("a", ["matcher.0"], is_leaving=True))
         assert list(await watch(monitor, 10)) == ["instance matcher b", "instance matcher c"]
         beating["e"] = asyncio.create_task(beat("e"))
         assert list(await watch(monitor, 10)) == ["instance matcher c"]

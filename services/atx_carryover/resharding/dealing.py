@@ -17,7 +17,7 @@ Value = TypeVar("Value")
 
 
 @dataclass(frozen=True)
-class Share:
+class ShardSymbols:
     """The symbols of one shard under the new count. A retired shard has none."""
 
     shard: int
@@ -48,7 +48,7 @@ class Share:
         )
 
 
-def deal(share: Share, old: list[Carryover], own: Carryover) -> Carryover:
+def deal(share: ShardSymbols, old: list[Carryover], own: Carryover) -> Carryover:
     """A shard's next carryover but for dissemination, from those of all the shards that traded.
 
     The markets' quotes are left out, as after any outage. The CBBOs go along, so that the quote

@@ -15,9 +15,9 @@ from atx.runtime.blobs import get_blob
 from atx.runtime.bus import Bus
 from atx.subjects import TRADES
 from atx.times import date_of, end_of
-from atx_carryover.resharding.dealing import Share
+from atx_carryover.resharding.dealing import ShardSymbols
 from atx_dissemination import HISTORY, Disseminator, Publication
-from atx_dissemination.blotter import Line
+from atx_dissemination.blotter import BlotterLine
 from atx_dissemination.history import SUMMARIES, Feed, new_feed, page_subject
 from atx_dissemination.ledger import Ledger
 
@@ -67,7 +67,7 @@ class Ledgers:
             for (day, start), (_, end) in pairwise([*starts, (date.max, len(rows))]):
                 self._past[day] += filter(None, rows[start:end])
 
-    def deal(self, share: Share, home: str) -> bytes:
+    def deal(self, share: ShardSymbols, home: str) -> bytes:
         """A shard's next snapshot. Its past summaries are paged afresh, under a new `home`."""
         own, old = self._all[share.shard].known, [ledger.known for ledger in self._traded]
         feeds = {s: structs.replace(f) for s, f in own.feeds.items() if not s.startswith(TRADES)}
@@ -102,7 +102,7 @@ class Ledgers:
         self.pages |= dict(dealt.apply(()))
         return dealt.snapshot()
 
-    def _trades(self, share: Share) -> dict[str, Feed]:
+    def _trades(self, share: ShardSymbols) -> dict[str, Feed]:
         return {
             subject: structs.replace(feed, home=feed.home or str(ledger.shard))
             for ledger in self._traded
@@ -110,8 +110,8 @@ class Ledgers:
             if subject.startswith(TRADES) and share.has(subject.removeprefix(TRADES))
         }
 
-    def _lines(self, share: Share) -> list[Line]:
-        def lines_of(ledger: Ledger, user: str) -> list[Line]:
+    def _lines(self, share: ShardSymbols) -> list[BlotterLine]:
+        def lines_of(ledger: Ledger, user: str) -> list[BlotterLine]:
             lines = ledger.blotter.users.get(user, {}).values()
             return [line for line in lines if share.has(line.terms.symbol)]
 

@@ -30,7 +30,7 @@ from atx.runtime.writer import JournalWriter
 from atx.venue import MAX_SHARDS, Venue, parse_venue
 from atx_carryover.bookkeeper import Bookkeeper
 from atx_carryover.opening import catch_up, end_stretch, open_stretch, read_journal, store_opening
-from atx_carryover.resharding.dealing import Share, deal
+from atx_carryover.resharding.dealing import ShardSymbols, deal
 from atx_carryover.resharding.history import Ledgers
 from atx_carryover.resharding.readiness import (
     NotReady,
@@ -42,7 +42,7 @@ from atx_carryover.upgrading import check_not_too_old
 PLAN = "atx.store.reshard"
 
 
-class Streams(Protocol):
+class StreamAdmin(Protocol):
     """What a reshard needs of NATS beyond a bus."""
 
     async def create(self, venue: Venue) -> None:
@@ -52,7 +52,7 @@ class Streams(Protocol):
         """Give every stream a high-water mark, and return the venue's identity."""
 
 
-class Plan(Record):
+class ReshardPlan(Record):
     notice: NewStretch
     carryovers: list[bytes]
     ended_in: list[int]
@@ -71,7 +71,9 @@ def check_count(shards: int) -> None:
         raise AtxError(f"--shards must be from 1 to {MAX_SHARDS}")
 
 
-async def reshard(bus: Bus, streams: Streams, deployment: Deployment, shards: int) -> Deployment:
+async def reshard(
+    bus: Bus, streams: StreamAdmin, deployment: Deployment, shards: int
+) -> Deployment:
     """Raises NotReady, and then the venue is as it was."""
     if deployment.resharding_to != shards:
         deployment.refuse_if_resharding()
@@ -83,7 +85,7 @@ async def reshard(bus: Bus, streams: Streams, deployment: Deployment, shards: in
     return deployment
 
 
-async def _change(bus: Bus, streams: Streams, old: Deployment, shards: int) -> Deployment:
+async def _change(bus: Bus, streams: StreamAdmin, old: Deployment, shards: int) -> Deployment:
     text, before = with_shards(old.venue_text, shards), old.venue.venue.shards
     await refuse_if_running(bus, old)
     await check_not_too_old(bus, old.shards_with_history)
@@ -113,18 +115,18 @@ async def _amend(bus: Bus, deployment: Deployment, **changes: object) -> Deploym
     return amended
 
 
-async def _stored_plan(bus: Bus, deployment: Deployment) -> Plan | None:
+async def _stored_plan(bus: Bus, deployment: Deployment) -> ReshardPlan | None:
     head = await get_head(bus, PLAN)
     if head is None or head.label != deployment.revision:
         return None
-    return msgspec.msgpack.decode(await get_data(bus, PLAN, head), type=Plan)
+    return msgspec.msgpack.decode(await get_data(bus, PLAN, head), type=ReshardPlan)
 
 
-async def _make_plan(bus: Bus, deployment: Deployment, keepers: list[Bookkeeper]) -> Plan:
+async def _make_plan(bus: Bus, deployment: Deployment, keepers: list[Bookkeeper]) -> ReshardPlan:
     before, shards = deployment.venue.venue.shards, deployment.resharding_to
     at = max(keeper.carryover.at for keeper in keepers[:before])
     text = f"the shard count is changed from {before} to {shards}"
-    plan = Plan(NewStretch(at, "reshard", text, times.now()), [], [])
+    plan = ReshardPlan(NewStretch(at, "reshard", text, times.now()), [], [])
     for keeper in keepers:
         plan.ended_in.append((await end_stretch(bus, keeper.shard, plan.notice)).stretch)
         await _fence_edges(bus, deployment.venue, keeper.shard)
@@ -135,7 +137,7 @@ async def _make_plan(bus: Bus, deployment: Deployment, keepers: list[Bookkeeper]
     ledgers = Ledgers(old, before)
     await ledgers.read_summaries(bus)
     for shard, own in enumerate(old):
-        dealt = deal(share := Share(shard, shards), old[:before], own)
+        dealt = deal(share := ShardSymbols(shard, shards), old[:before], own)
         dealt.dissemination = ledgers.deal(share, home=f"{shard}r{deployment.revision}")
         plan.carryovers.append(encode_carryover(dealt))
     for subject, page in ledgers.pages.items():
@@ -154,7 +156,7 @@ async def _fence_edges(bus: Bus, venue: Venue, shard: int) -> None:
             await writer.write(batch.Mark(broadcast.number) if is_joining else mark)
 
 
-async def _open(bus: Bus, plan: Plan, keeper: Bookkeeper) -> None:
+async def _open(bus: Bus, plan: ReshardPlan, keeper: Bookkeeper) -> None:
     """The stretch is ended once more, since an earlier run may have left half an opening."""
     shard = keeper.shard
     with suppress(NeedsOpening):

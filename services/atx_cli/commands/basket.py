@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import Literal
 
 from atx import Client, NoAnswer
+from atx.baskets import BasketRow, read_basket
 from atx.errors import AtxError, quoted
 from atx.messages import Accepted, Refusal, Rejected
 from atx.terms import AccountType
-from atx_cli.baskets import Row, read_basket
 from atx_cli.showing import Format, show_rows
 from atx_cli.sign_in import ANYONE, PATIENCE_S, SignIn
 
@@ -65,7 +65,7 @@ async def basket(
         raise AtxError(f"the venue rejected {refused} of the {len(rows)} rows, and took the rest")
 
 
-async def _send(me: Client, rows: list[Row], basket_id: str) -> list[str]:
+async def _send(me: Client, rows: list[BasketRow], basket_id: str) -> list[str]:
     try:
         receipts = await me.send_many([row.request for row in rows])
     except NoAnswer:

@@ -75,10 +75,13 @@ def up(
     server_context(tls_cert, tls_key)
     plan = Plan(venue, data, host, port, ports, standby, tls_cert, tls_key, metrics_port)
     if simulate:
-        from atx_cli.simulating import Simulation, with_dealers  # it is slow to import
+        from atx_cli.demo.live_simulation import (  # it is slow to import
+            LiveSimulation,
+            with_dealers,
+        )
 
         plan.amend = with_dealers
-        simulation = Simulation(running := Host(plan), own_book)
+        simulation = LiveSimulation(running := Host(plan), own_book)
         run_until_stopped(_run(running, simulation.running()))
     else:
         run_until_stopped(_run(running := Host(plan), _unfed(running)))

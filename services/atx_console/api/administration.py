@@ -21,7 +21,7 @@ from atx_console.sessions import WebSession
 endpoints = Endpoints()
 
 
-class OffMarketTrade(Struct):
+class OffMarketTradeRow(Struct):
     at: datetime
     symbol: str
     trade_id: str
@@ -34,7 +34,7 @@ class OffMarketTrade(Struct):
 
 
 class OffMarketTrades(Struct):
-    trades: list[OffMarketTrade]
+    trades: list[OffMarketTradeRow]
 
 
 @endpoints.add("GET /api/settings", USERS + OPERATOR)
@@ -90,10 +90,12 @@ async def list_off_market_trades(session: WebSession, query: OnDate) -> OffMarke
 
 
 async def _off_market_trades(fills: AsyncIterator[Fill]) -> OffMarketTrades:
-    trades: dict[str, OffMarketTrade] = {}
+    trades: dict[str, OffMarketTradeRow] = {}
     async for fill in fills:
         if fill.off_market:
-            trade = OffMarketTrade(fill.at, fill.symbol, fill.trade_id, fill.quantity, fill.price)
+            trade = OffMarketTradeRow(
+                fill.at, fill.symbol, fill.trade_id, fill.quantity, fill.price
+            )
             trade = trades.setdefault(fill.trade_id, trade)
             if fill.side == "buy":
                 trade.buyer, trade.buy_id = fill.user, fill.id

@@ -30,7 +30,7 @@ _DATE = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}")
 _PLACE = re.compile(r"([0-9:]{0,30})@([0-9]{1,4})")
 
 
-class Search(OnDate):
+class AuditSearch(OnDate):
     start: Moment | UnsetType = UNSET
     end: Moment | UnsetType = UNSET
     events: Annotated[str, Meta(description="types of record, with commas between them")] = ""
@@ -49,7 +49,7 @@ class Search(OnDate):
         return query
 
 
-class PagedSearch(Search):
+class PagedSearch(AuditSearch):
     next: Next | UnsetType = UNSET
 
 
@@ -91,7 +91,9 @@ class _ShardTrail:
 
 
 class _Trail:
-    def __init__(self, client: Observer, venue: VenueInfo, search: Search, after: str = "") -> None:
+    def __init__(
+        self, client: Observer, venue: VenueInfo, search: AuditSearch, after: str = ""
+    ) -> None:
         shards = list(range(venue.shards_with_history))
         if search.symbol:
             counts = (venue.shards, *(reshard.shards_before for reshard in venue.reshards))
@@ -148,7 +150,7 @@ async def rate_rejections(session: WebSession, query: RejectedMatchesQuery) -> R
 
 
 @endpoints.add("GET /api/audit.csv", REGULATOR, answers="text/csv")
-async def download_audit(session: WebSession, query: Search) -> Response:
+async def download_audit(session: WebSession, query: AuditSearch) -> Response:
     """Download all that a search finds, as CSV in which nobody's text is a formula."""
     trail = _Trail(session.client, await session.client.venue(), query)
     # Fetch the first page now, so that a refusal can still set the HTTP status.

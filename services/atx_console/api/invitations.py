@@ -10,11 +10,11 @@ from atx_console.sessions import WebSession
 endpoints = Endpoints()
 
 
-class Scorecards(Struct):
+class ScorecardList(Struct):
     scorecards: list[Scorecard]
 
 
 @endpoints.add("GET /api/scorecards", (*USERS, *REGULATOR), without=PAGING)
-async def list_scorecards(session: WebSession, query: ScorecardsQuery) -> Scorecards:
+async def list_scorecards(session: WebSession, query: ScorecardsQuery) -> ScorecardList:
     """Give the rates of honoured invitations: a user's own, a subscriber's, or everybody's."""
-    return Scorecards(await session.client.scorecards(query.symbol, query.day))
+    return ScorecardList(await session.client.scorecards(query.symbol, query.day))

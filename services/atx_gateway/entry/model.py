@@ -85,7 +85,7 @@ class TrackedOrder(Struct, array_like=True):
 
 
 @dataclass(slots=True)
-class Precedents:
+class EarlierReports:
     """The reports that came before a bust or a correction, as far as they were found."""
 
     latest: Filled | AboutFill | None = None

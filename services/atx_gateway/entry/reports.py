@@ -13,7 +13,7 @@ from atx_gateway.entry.model import Answer, Execution, Instruction, TrackedOrder
 _OPTIONAL = ("limit", "expires")
 
 
-class Askers(Protocol):
+class InstructionLookup(Protocol):
     """Finds what a dealer asked, given the venue's report on it."""
 
     def entered(self, report: messages.Accepted) -> Instruction | None:
@@ -24,7 +24,7 @@ class Askers(Protocol):
 
 
 class ReportTranslator:
-    def __init__(self, blotter: SessionBlotter, askers: Askers, is_copy: bool) -> None:
+    def __init__(self, blotter: SessionBlotter, askers: InstructionLookup, is_copy: bool) -> None:
         self._blotter, self._askers, self._is_copy = blotter, askers, is_copy
 
     def take(self, report: messages.reports.Progress) -> Answer | None:

@@ -6,12 +6,12 @@ from atx import messages
 from atx.messages.reports import AboutFill
 from atx.times import from_datetime
 from atx_gateway.entry.blotter import SessionBlotter, key
-from atx_gateway.entry.model import Execution, Precedents, TrackedOrder
+from atx_gateway.entry.model import EarlierReports, Execution, TrackedOrder
 from atx_gateway.entry.reports import order_number, terms_of
 
 
 def ruled(
-    blotter: SessionBlotter, ruling: AboutFill, before: Precedents, is_copy: bool
+    blotter: SessionBlotter, ruling: AboutFill, before: EarlierReports, is_copy: bool
 ) -> Execution | None:
     """None if the order is surely not this session's."""
     order = blotter.orders.get(key(ruling.user, ruling.symbol, ruling.id))

@@ -24,12 +24,12 @@ from atx_carryover.bookkeeper import Bookkeeper
 from atx_carryover.checkpoints import store_checkpoint
 from atx_carryover.opening import catch_up, end_stretch, open_stretch, store_opening
 from atx_records.checker import JournalChecker
-from atx_records.loss.planning import Plan
-from atx_records.loss.streams import Streams
+from atx_records.loss.planning import LossPlan
+from atx_records.loss.streams import DamagedStreams
 from atx_records.source import Records
 
 
-async def carry_out(records: Records, streams: Streams, plan: Plan) -> None:
+async def carry_out(records: Records, streams: DamagedStreams, plan: LossPlan) -> None:
     bus, copies = records.bus, {"num_replicas": plan.replicas}
     configs = {
         config["name"]: config | copies for config in stream_configs(records.venue, records.retired)
@@ -56,7 +56,7 @@ async def carry_out(records: Records, streams: Streams, plan: Plan) -> None:
         await _mend_history(records, streams, date_of(plan.now))
 
 
-async def _begin_again(bus: Bus, shard: int, plan: Plan, text: str) -> None:
+async def _begin_again(bus: Bus, shard: int, plan: LossPlan, text: str) -> None:
     restart = plan.restarts[shard]
     carryover = decode_carryover(restart.carryover)
     notice = NewStretch(carryover.at, "loss", text, plan.now)
@@ -70,7 +70,7 @@ async def _begin_again(bus: Bus, shard: int, plan: Plan, text: str) -> None:
     await store_opening(writer, notice, carryover, keeper)
 
 
-async def _mend_history(records: Records, streams: Streams, today: date) -> None:
+async def _mend_history(records: Records, streams: DamagedStreams, today: date) -> None:
     """Pages follow from the journal, so all that the archive reaches back to are made again."""
     bus, days = records.bus, records.venue.storage.history_days
     for subject in (await persistently(partial(bus.describe, HISTORY, ">"))).subjects:

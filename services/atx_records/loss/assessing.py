@@ -9,7 +9,7 @@ from atx.runtime.losses import Loss, listed
 from atx.runtime.streams import STORE, journal_stream
 from atx.runtime.writer import mark_of
 from atx_records.loss.salvage import Salvage
-from atx_records.loss.streams import Streams
+from atx_records.loss.streams import DamagedStreams
 from atx_records.source import Records
 
 
@@ -62,7 +62,9 @@ class Assessment:
         return "; ".join(filter(None, [self.doubt, listed(self.losses)]))
 
 
-async def assess(records: Records, streams: Streams, losses: list[Loss], doubt: str) -> Assessment:
+async def assess(
+    records: Records, streams: DamagedStreams, losses: list[Loss], doubt: str
+) -> Assessment:
     found, venue = Assessment(list(losses), doubt), records.venue
     for shard in records.shards:
         found.shards.append(await _read_shard(Salvage(records, streams, shard), found))

@@ -21,8 +21,8 @@ from atx_host.folder import DataFolder
 from atx_host.integrity import find_deployment, refuse_losses, reset_marks
 from atx_records.loss.accepting import carry_out
 from atx_records.loss.assessing import Assessment, assess
-from atx_records.loss.planning import Plan, make_plan
-from atx_records.loss.streams import Streams
+from atx_records.loss.planning import LossPlan, make_plan
+from atx_records.loss.streams import DamagedStreams
 from atx_records.replicas import compare_replicas
 from atx_records.source import Records
 
@@ -32,15 +32,15 @@ NO_MARKS = "no copy of the high-water marks is left to say how far the journals 
 
 class LossCommand:
     def __init__(self, bus: NatsBus, folder: DataFolder) -> None:
-        self._bus, self._folder, self._streams = bus, folder, Streams(bus)
+        self._bus, self._folder, self._streams = bus, folder, DamagedStreams(bus)
         self._plan_file = folder.lost / "plan"
 
-    async def unfinished(self) -> Plan | None:
+    async def unfinished(self) -> LossPlan | None:
         """The plan of a run that was cut short after it had begun to change NATS."""
         if not self._plan_file.exists() or (await self._marks())[0] is not None:
             return None
         try:
-            plan = msgspec.msgpack.decode(self._plan_file.read_bytes(), type=Plan)
+            plan = msgspec.msgpack.decode(self._plan_file.read_bytes(), type=LossPlan)
         except (OSError, msgspec.DecodeError) as error:
             raise FileError(f"cannot read {self._plan_file}: {error}") from None
         kept = self._folder.high_water()
@@ -58,7 +58,7 @@ class LossCommand:
             )
         return await assess(self._records(deployment), self._streams, losses, doubt)
 
-    async def plan(self, found: Assessment, replicas: int | None) -> Plan:
+    async def plan(self, found: Assessment, replicas: int | None) -> LossPlan:
         deployment, marks = await self._deployment(), list(filter(None, await self._marks()))
         if job := await running_job(self._bus, deployment):
             raise AtxError(f"{job} is running; stop every service, or `atx up`, first")
@@ -76,7 +76,7 @@ class LossCommand:
         self._folder.write(self._plan_file, msgspec.msgpack.encode(plan))
         return plan
 
-    async def finish(self, plan: Plan) -> None:
+    async def finish(self, plan: LossPlan) -> None:
         await self._streams.delete(MARKS)
         await carry_out(self._records(plan.deployment), self._streams, plan)
         await reset_marks(self._bus, self._folder, after=plan.now)

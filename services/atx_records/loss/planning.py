@@ -15,12 +15,12 @@ from atx.subjects import shard_of
 from atx.venue import Venue
 from atx_carryover.after_loss import go_on_after_loss, stay_retired, without_symbols
 from atx_carryover.common_state import CommonState
-from atx_intake.control import Memo
+from atx_intake.control import ControlState
 from atx_intake.own_rates import OwnRates
 from atx_records.checker import JournalChecker
 from atx_records.loss.assessing import Assessment, ShardFinding
 from atx_records.loss.salvage import Salvage
-from atx_records.loss.streams import Streams
+from atx_records.loss.streams import DamagedStreams
 from atx_records.source import Records
 
 
@@ -31,7 +31,7 @@ class Restart(Struct):
     carryover: bytes
 
 
-class Plan(Struct):
+class LossPlan(Struct):
     now: int
     """Every number goes on from here."""
     text: str
@@ -48,13 +48,13 @@ class Plan(Struct):
 
 async def make_plan(
     records: Records,
-    streams: Streams,
+    streams: DamagedStreams,
     found: Assessment,
     deployment: Deployment,
     side_files: Path,
     now: int,
     replicas: int = 1,
-) -> Plan:
+) -> LossPlan:
     venue = records.venue
     common, follows_file = _common_state(found, venue, now)
     now, listed = max(now, common.at), _listed(found, venue)
@@ -62,7 +62,7 @@ async def make_plan(
     recreated += [HISTORY] * found.is_missing(HISTORY)
     records_of_edges = _edge_records(found, deployment, common, listed, follows_file)
     numbers = {edge: record.number for edge, record in records_of_edges.items()}
-    plan = Plan(
+    plan = LossPlan(
         now, found.text(), deployment, replicas, recreated, found.has_lost(HISTORY), numbers
     )
     plan.edge_records = {
@@ -121,7 +121,7 @@ def _uncopied(found: Assessment, source: ShardFinding, venue: Venue) -> list[Ent
 def _listed(found: Assessment, venue: Venue) -> set[str]:
     """As control remembers. Failing that, a damaged shard has the file's symbols as well."""
     if (record := found.broadcasts.get(batch.CONTROL)) and record.memo:
-        return Memo.decode(record.memo).listed
+        return ControlState.decode(record.memo).listed
     damaged = {one.shard for one in found.damaged}
     in_file = (symbol.symbol for symbol in venue.symbols)
     listed = {symbol for symbol in in_file if shard_of(symbol, venue.venue.shards) in damaged}
@@ -160,11 +160,11 @@ def _edge_records(
     return records
 
 
-def _memo(common: CommonState, listed: set[str], deployment: Deployment) -> Memo:
+def _memo(common: CommonState, listed: set[str], deployment: Deployment) -> ControlState:
     planned = common.trading.planned
     sessions = [change.at for change in planned if isinstance(change, SetSession)]
     rule_times = [change.at for change in planned if isinstance(change, SetRules)]
     action_times = [change.at for change in planned if isinstance(change, CorporateAction)]
-    memo = Memo(deployment.venue, listed, max([common.at, *sessions]), rule_times)
+    memo = ControlState(deployment.venue, listed, max([common.at, *sessions]), rule_times)
     memo.action_times, memo.audited = action_times, deployment.register.revision
     return memo

@@ -18,7 +18,7 @@ from atx_carryover.checkpoints import load_checkpoint
 from atx_records.archiving import archive_reads
 from atx_records.checker import JournalChecker
 from atx_records.files import ArchivedDay, Heading, files_of, start_of
-from atx_records.loss.streams import Streams
+from atx_records.loss.streams import DamagedStreams
 from atx_records.source import Records
 
 
@@ -32,7 +32,7 @@ class FilesOnly(Records):
 @dataclass
 class Salvage:
     records: Records
-    streams: Streams
+    streams: DamagedStreams
     shard: int
 
     async def archived(self, has_store: bool) -> JournalChecker:

@@ -13,7 +13,7 @@ from atx_host.scanning import open_scan
 CHANGE_S = 30
 
 
-class Streams:
+class DamagedStreams:
     def __init__(self, bus: NatsBus) -> None:
         self._bus = bus
 

@@ -11,7 +11,7 @@ from atx.errors import AtxError
 from atx.messages import Cbbo, Invited, Refusal, Report, Request, Trade
 from atx.terms import Side
 from atx.times import SECOND, from_datetime, to_datetime
-from atx_study.agents.desk import Desk, Timer
+from atx_study.agents.context import AgentContext, Timer
 from atx_study.agents.view import View
 
 
@@ -63,17 +63,17 @@ class Agent(_WithParameters):
     @property
     def view(self) -> View:
         """What it has been told so far: the CBBOs, the session, and its own trading."""
-        return self._desk.view
+        return self._context.view
 
     @property
     def now(self) -> datetime:
         """The time, in UTC. In a simulation it is the day's own."""
-        return to_datetime(self._desk.now)
+        return to_datetime(self._context.now)
 
     @property
     def random(self) -> Random:
         """Its own random numbers, which follow from the run's seed and from no other agent."""
-        return self._desk.random
+        return self._context.random
 
     def send(self, request: Mapping[str, object] | Request) -> str:
         """Send any request of the contract. The venue checks it, and may answer with `rejected`.
@@ -87,7 +87,7 @@ class Agent(_WithParameters):
         Raises:
             AtxError: It cannot be written as JSON, or the agent is not running.
         """
-        return self._desk.send(request)
+        return self._context.send(request)
 
     def intent(self, symbol: str, side: Side, quantity: int, *, limit: Price, **terms: Any) -> str:
         """Send an intent, with the arguments and defaults of `Client.intent`. Returns its id."""
@@ -130,37 +130,39 @@ class Agent(_WithParameters):
         """
         if not isinstance(when, datetime) or when.tzinfo is None:
             raise AtxError(f"a timer's time must be a datetime with its zone, not {when!r}")
-        return self._desk.set_timer(Timer(from_datetime(when), callback, arguments))
+        return self._context.set_timer(Timer(from_datetime(when), callback, arguments))
 
     def call_later(
         self, seconds: float, callback: Callable[..., object], *arguments: object
     ) -> Timer:
         """Call a function once, after so many seconds. Otherwise it is like `call_at`."""
-        due = self._desk.now + _microseconds(seconds, least=0)
-        return self._desk.set_timer(Timer(due, callback, arguments))
+        due = self._context.now + _microseconds(seconds, least=0)
+        return self._context.set_timer(Timer(due, callback, arguments))
 
     def call_every(
         self, seconds: float, callback: Callable[..., object], *arguments: object
     ) -> Timer:
         """Call a function each time that so many seconds pass. Otherwise it is like `call_at`."""
         period = _microseconds(seconds, least=1)
-        return self._desk.set_timer(Timer(self._desk.now + period, callback, arguments, period))
+        return self._context.set_timer(
+            Timer(self._context.now + period, callback, arguments, period)
+        )
 
     def stop(self) -> None:
         """Call `on_stop` now, and nothing afterwards. What it has entered stays live."""
-        self._desk.stop()
+        self._context.stop()
 
     @property
-    def _desk(self) -> Desk:
+    def _context(self) -> AgentContext:
         try:
-            desk: Desk = self.__dict__["_own_desk"]
+            context: AgentContext = self.__dict__["_own_context"]
         except KeyError:
             raise AtxError("the agent has not started; do this in `on_start` or later") from None
-        return desk
+        return context
 
     def __getstate__(self) -> dict[str, Any]:
         """A copy has not run, whatever the original has done."""
-        return {name: value for name, value in vars(self).items() if name != "_own_desk"}
+        return {name: value for name, value in vars(self).items() if name != "_own_context"}
 
 
 def _given(**fields: object) -> dict[str, object]:

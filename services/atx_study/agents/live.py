@@ -11,7 +11,7 @@ from typing import Any
 from atx import AtxError, Client, NoAnswer, Stream, times
 from atx.messages import Receipt, Refusal
 from atx_study.agents.agent import Agent
-from atx_study.agents.desk import UNSTORED, Desk, Timer
+from atx_study.agents.context import UNSTORED, AgentContext, Timer
 from atx_study.agents.parameters import checked
 
 Urls = str | Mapping[str, str] | Callable[[str], str]
@@ -44,20 +44,20 @@ async def run_live(
         Exception: Whatever an agent raises.
     """
     # A venue takes an id only once, so each run has ids of its own.
-    desks = Desk.for_each(checked(agents), seed, f"{secrets.token_hex(4)}-")
+    contexts = AgentContext.for_each(checked(agents), seed, f"{secrets.token_hex(4)}-")
     async with AsyncExitStack() as stack:
         clients: dict[str, Client] = {}
-        for user in dict.fromkeys(desk.agent.user for desk in desks):
+        for user in dict.fromkeys(context.agent.user for context in contexts):
             clients[user] = await stack.enter_async_context(Client(_url_of(urls, user)))
             if clients[user].account != user:
                 raise AtxError(f"the URL for {user} signs in as {clients[user].account}")
-        if desks:
-            await LiveRun(desks, clients).run(stack, seconds, stop or asyncio.Event())
+        if contexts:
+            await LiveRun(contexts, clients).run(stack, seconds, stop or asyncio.Event())
 
 
 class LiveRun:
-    def __init__(self, desks: list[Desk], clients: dict[str, Client]) -> None:
-        self._desks, self._clients = desks, clients
+    def __init__(self, contexts: list[AgentContext], clients: dict[str, Client]) -> None:
+        self._contexts, self._clients = contexts, clients
         self._loop = asyncio.get_running_loop()
         self._ended: asyncio.Future[None] = self._loop.create_future()
         self._alarms: dict[Timer, asyncio.TimerHandle] = {}
@@ -65,7 +65,7 @@ class LiveRun:
 
     async def run(self, stack: AsyncExitStack, seconds: float | None, stop: asyncio.Event) -> None:
         feeds = await self._start(stack)
-        tasks = [asyncio.create_task(self._follow(stream, desks)) for stream, desks in feeds]
+        tasks = [asyncio.create_task(self._follow(stream, contexts)) for stream, contexts in feeds]
         tasks.append(asyncio.create_task(self._end_at(stop)))
         try:
             await asyncio.wait([self._ended], timeout=seconds)
@@ -77,29 +77,29 @@ class LiveRun:
                 task.cancel()
             await asyncio.wait(tasks)
         self._ended.result()
-        for desk in self._desks:
-            desk.stop(times.now())
-            self._send_off(desk)
+        for context in self._contexts:
+            context.stop(times.now())
+            self._send_off(context)
         if self._receipts:
             await asyncio.wait(self._receipts)
 
-    async def _start(self, stack: AsyncExitStack) -> list[tuple[Stream[Any], list[Desk]]]:
+    async def _start(self, stack: AsyncExitStack) -> list[tuple[Stream[Any], list[AgentContext]]]:
         """It subscribes before it asks how things stand, so that no change falls between."""
         public = next(iter(self._clients.values()))
         streams: list[Stream[Any]] = [public.notices(), public.cbbo(), public.tape()]
-        feeds = [(await stack.enter_async_context(stream), self._desks) for stream in streams]
+        feeds = [(await stack.enter_async_context(stream), self._contexts) for stream in streams]
         for user, client in self._clients.items():
-            feeds.append((client.reports(), [d for d in self._desks if d.agent.user == user]))
+            feeds.append((client.reports(), [d for d in self._contexts if d.agent.user == user]))
         venue, symbols = await public.venue(), await public.symbols()
-        for desk in self._desks:
-            self._call(desk, desk.start, venue, symbols)
+        for context in self._contexts:
+            self._call(context, context.start, venue, symbols)
         return feeds
 
-    async def _follow(self, stream: Stream[Any], desks: list[Desk]) -> None:
+    async def _follow(self, stream: Stream[Any], contexts: list[AgentContext]) -> None:
         try:
             async for message in stream:
-                for desk in desks:
-                    self._call(desk, desk.deliver, copy(message))
+                for context in contexts:
+                    self._call(context, context.deliver, copy(message))
         except Exception as error:
             self._end(error)
 
@@ -107,49 +107,51 @@ class LiveRun:
         await stop.wait()
         self._end()
 
-    def _call(self, desk: Desk, method: Callable[..., None], *arguments: object) -> None:
+    def _call(self, context: AgentContext, method: Callable[..., None], *arguments: object) -> None:
         """The event loop would only log what a callback raises, so it ends the run from here."""
         if self._ended.done():
             return
         try:
-            method(max(times.now(), desk.now), *arguments)
-            self._send_off(desk)
+            method(max(times.now(), context.now), *arguments)
+            self._send_off(context)
         except Exception as error:
             self._end(error)
-        for timer in desk.timers:
+        for timer in context.timers:
             delay_s = (timer.due - times.now()) / times.SECOND
-            self._alarms[timer] = self._loop.call_later(delay_s, self._fire, desk, timer)
-        desk.timers.clear()
-        if not desk.is_running and all(d.now and not d.is_running for d in self._desks):
+            self._alarms[timer] = self._loop.call_later(delay_s, self._fire, context, timer)
+        context.timers.clear()
+        if not context.is_running and all(d.now and not d.is_running for d in self._contexts):
             self._end()
 
-    def _fire(self, desk: Desk, timer: Timer) -> None:
+    def _fire(self, context: AgentContext, timer: Timer) -> None:
         del self._alarms[timer]
-        desk.now = max(desk.now, timer.due)  # the loop's clock may be a little ahead of the wall's
-        self._call(desk, desk.fire, timer)
+        context.now = max(
+            context.now, timer.due
+        )  # the loop's clock may be a little ahead of the wall's
+        self._call(context, context.fire, timer)
 
-    def _send_off(self, desk: Desk) -> None:
-        requests, desk.requests = desk.requests, []
+    def _send_off(self, context: AgentContext) -> None:
+        requests, context.requests = context.requests, []
         for request in requests:
-            receipt = self._clients[desk.agent.user].submit(request)
+            receipt = self._clients[context.agent.user].submit(request)
             self._receipts.add(receipt)
-            receipt.add_done_callback(partial(self._take_receipt, desk, request))
+            receipt.add_done_callback(partial(self._take_receipt, context, request))
 
     def _take_receipt(
-        self, desk: Desk, request: dict[str, Any], coming: asyncio.Future[Receipt]
+        self, context: AgentContext, request: dict[str, Any], coming: asyncio.Future[Receipt]
     ) -> None:
         self._receipts.discard(coming)
         try:
             receipt = coming.result()
         except NoAnswer:
             # It may be stored, and only the venue can say. With the same id, a retry is safe.
-            desk.requests.append(request)
-            self._call(desk, lambda now: None)
+            context.requests.append(request)
+            self._call(context, lambda now: None)
         except AtxError as error:
             self._end(error)
         else:
             if isinstance(receipt, Refusal) and receipt.reason in UNSTORED:
-                self._call(desk, desk.refuse, request, receipt)
+                self._call(context, context.refuse, request, receipt)
 
     def _end(self, error: Exception | None = None) -> None:
         with suppress(asyncio.InvalidStateError):  # the first cause is the one that counts

@@ -18,7 +18,7 @@ from atx.venue import Venue
 from atx_dissemination import views
 from atx_replay.venue import InProcessVenue, Publish
 from atx_study.agents.agent import Agent
-from atx_study.agents.desk import UNSTORED, Desk, Timer
+from atx_study.agents.context import UNSTORED, AgentContext, Timer
 from atx_study.agents.parameters import microseconds
 
 MAX_EVENTS = 2_000_000
@@ -49,14 +49,17 @@ class Simulator:
     ) -> None:
         self._venue = InProcessVenue(venue, self._route, validation_delay, audit)
         self._publish, self._sent = publish, sent
-        self._desks = Desk.for_each(agents, seed, f"sim{seed}-")
-        self._send_latencies = {d: microseconds("", d.agent.send_latency_ms) for d in self._desks}
-        self._receive_latencies = {
-            desk: microseconds("", desk.agent.receive_latency_ms) for desk in self._desks
+        self._contexts = AgentContext.for_each(agents, seed, f"sim{seed}-")
+        self._send_latencies = {
+            d: microseconds("", d.agent.send_latency_ms) for d in self._contexts
         }
-        self._public: dict[int, list[Desk]] = {}
-        self._private: dict[str, dict[int, list[Desk]]] = {}
-        """By subject, and then like `_public` by latency, the desks that listen."""
+        self._receive_latencies = {
+            context: microseconds("", context.agent.receive_latency_ms)
+            for context in self._contexts
+        }
+        self._public: dict[int, list[AgentContext]] = {}
+        self._private: dict[str, dict[int, list[AgentContext]]] = {}
+        """By subject, and then like `_public` by latency, the contexts that listen."""
         self._events: list[tuple[int, int, int, Callable[..., None], tuple[Any, ...]]] = []
         self._numbers, self._now, self._chain = count(), 0, 0
         self._delay, self._judged_by, self._has_ended = validation_delay, 0, False
@@ -68,7 +71,7 @@ class Simulator:
                 break
             if not self._now:
                 self._start(line.at)
-            if self._desks:
+            if self._contexts:
                 self._work_through(line.at - 1)
             self._now, self._chain = line.at, 0
             try:
@@ -85,12 +88,12 @@ class Simulator:
         venue = _as_answer(views.about_venue(states[0], subjects.PUBLIC), VenueInfo)
         listed = sorted(pair for s in states for pair in views.symbols(s, SymbolsQuery(), "", at))
         symbols = _as_answer([fields for _, fields in listed], list[SymbolInfo])
-        for desk, latency in self._receive_latencies.items():
-            own = self._private.setdefault(subjects.REPORTS + desk.agent.user, {})
+        for context, latency in self._receive_latencies.items():
+            own = self._private.setdefault(subjects.REPORTS + context.agent.user, {})
             for listeners in (self._public, own):
-                listeners.setdefault(latency, []).append(desk)
-            desk.start(at, venue, symbols)
-            self._collect(desk)
+                listeners.setdefault(latency, []).append(context)
+            context.start(at, venue, symbols)
+            self._collect(context)
 
     def _finish(self, end: int) -> None:
         """What is on its way at the end still arrives, but no timer fires and no more is sent."""
@@ -99,9 +102,9 @@ class Simulator:
         self._now, self._has_ended = end, True
         self._events = sorted(event for event in self._events if event[3] != self._fire)
         self._drain()
-        for desk in self._desks:
-            desk.stop(self._now)
-            self._send_off(desk)
+        for context in self._contexts:
+            context.stop(self._now)
+            self._send_off(context)
         self._drain()
 
     def _drain(self) -> None:
@@ -140,41 +143,45 @@ class Simulator:
         self._publish(subject, message)
         listeners = self._public if subject.startswith(_PUBLIC) else self._private.get(subject)
         if listeners:
-            for latency, desks in listeners.items():
-                self._schedule(self._now + latency, self._deliver, desks, subject, message)
+            for latency, contexts in listeners.items():
+                self._schedule(self._now + latency, self._deliver, contexts, subject, message)
 
-    def _deliver(self, desks: list[Desk], subject: str, message: Any) -> None:
+    def _deliver(self, contexts: list[AgentContext], subject: str, message: Any) -> None:
         is_notice = subject == subjects.NOTICES
-        for desk in desks:  # each gets a copy, so that what it changes stays with it
-            desk.deliver(self._now, _as_answer(message, Any) if is_notice else message.__copy__())
-            if desk.requests or desk.timers:
-                self._collect(desk)
+        for context in contexts:  # each gets a copy, so that what it changes stays with it
+            context.deliver(
+                self._now, _as_answer(message, Any) if is_notice else message.__copy__()
+            )
+            if context.requests or context.timers:
+                self._collect(context)
 
-    def _fire(self, desk: Desk, timer: Timer) -> None:
-        desk.fire(self._now, timer)
-        self._collect(desk)
+    def _fire(self, context: AgentContext, timer: Timer) -> None:
+        context.fire(self._now, timer)
+        self._collect(context)
 
-    def _refuse(self, desk: Desk, request: dict[str, Any], refusal: Refusal) -> None:
-        desk.refuse(self._now, request, refusal)
-        self._collect(desk)
+    def _refuse(self, context: AgentContext, request: dict[str, Any], refusal: Refusal) -> None:
+        context.refuse(self._now, request, refusal)
+        self._collect(context)
 
-    def _collect(self, desk: Desk) -> None:
+    def _collect(self, context: AgentContext) -> None:
         if not self._has_ended:
-            self._send_off(desk)
-            for timer in desk.timers:
-                self._schedule(timer.due, self._fire, desk, timer)
-        desk.requests.clear()
-        desk.timers.clear()
+            self._send_off(context)
+            for timer in context.timers:
+                self._schedule(timer.due, self._fire, context, timer)
+        context.requests.clear()
+        context.timers.clear()
 
-    def _send_off(self, desk: Desk) -> None:
-        for request in desk.requests:
-            self._schedule(self._now + self._send_latencies[desk], self._arrive, desk, request)
+    def _send_off(self, context: AgentContext) -> None:
+        for request in context.requests:
+            self._schedule(
+                self._now + self._send_latencies[context], self._arrive, context, request
+            )
 
-    def _arrive(self, desk: Desk, request: dict[str, Any]) -> None:
-        line = Line(0, self._now, subjects.INTAKE + desk.agent.user, _encode(request))
+    def _arrive(self, context: AgentContext, request: dict[str, Any]) -> None:
+        line = Line(0, self._now, subjects.INTAKE + context.agent.user, _encode(request))
         if isinstance(receipt := self._send(line)[0], Refusal) and receipt.reason in UNSTORED:
-            heard_at = self._now + self._receive_latencies[desk]
-            self._schedule(heard_at, self._refuse, desk, request, receipt)
+            heard_at = self._now + self._receive_latencies[context]
+            self._schedule(heard_at, self._refuse, context, request, receipt)
 
     def _send(self, line: Line) -> Sequence[Receipt]:
         _, at, subject, body = line

@@ -10,7 +10,7 @@ from typing import Any
 from atx.errors import AtxError, quoted
 from atx.prices import DOLLAR, HALF_CENT, parse_amount, round_down, round_up, to_decimal
 from atx_study.agents.agent import Agent
-from atx_study.agents.desk import Timer
+from atx_study.agents.context import Timer
 from atx_study.model.tape import TapeSummary
 
 MAX_SHARE = 1_000

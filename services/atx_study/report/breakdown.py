@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from atx_study.report.fills import Fill
+from atx_study.report.fills import MeasuredFill
 from atx_study.report.markouts import HORIZONS_S
 from atx_study.report.tallies import Figures, FillRate, Markout, SideTally
 
@@ -16,7 +16,7 @@ class Breakdown:
         self.entered = {"intent": FillRate(), "order": FillRate()}
         self._sides = {name: SideTally() for name in sides}
 
-    def add(self, fill: Fill) -> None:
+    def add(self, fill: MeasuredFill) -> None:
         interest, report = fill.interest, fill.report
         rate = self.entered[interest.kind]
         rate.shares_filled += fill.shares

@@ -21,7 +21,7 @@ class MeasuredInterest:
 
 
 @dataclass(slots=True)
-class Fill:
+class MeasuredFill:
     interest: MeasuredInterest
     report: messages.Filled
     at: int

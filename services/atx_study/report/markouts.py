@@ -4,7 +4,7 @@ from collections import defaultdict, deque
 from decimal import Decimal
 
 from atx.times import SECOND
-from atx_study.report.fills import Fill
+from atx_study.report.fills import MeasuredFill
 
 HORIZONS_S = (1, 10, 60)
 
@@ -14,7 +14,7 @@ class Markouts:
 
     def __init__(self) -> None:
         self._midpoints: dict[str, Decimal | None] = {}
-        self._waiting: defaultdict[str, dict[int, deque[Fill]]] = defaultdict(
+        self._waiting: defaultdict[str, dict[int, deque[MeasuredFill]]] = defaultdict(
             lambda: {seconds: deque() for seconds in HORIZONS_S}
         )
 
@@ -24,7 +24,7 @@ class Markouts:
             self._settle(symbol, at - 1)
         self._midpoints[symbol] = (bid + offer) / 2 if bid and offer and bid <= offer else None
 
-    def fill(self, fill: Fill, midpoint: Decimal) -> None:
+    def fill(self, fill: MeasuredFill, midpoint: Decimal) -> None:
         symbol = fill.interest.symbol
         self._midpoints.setdefault(symbol, midpoint)  # a day may start with quotes standing
         self._settle(symbol, fill.at - 1)

@@ -14,7 +14,7 @@ from atx.terms import ATX, subscriber_of
 from atx.times import from_datetime
 from atx_study.report.breakdown import SIDES
 from atx_study.report.data_fitness import IMPORT, DataFitness
-from atx_study.report.fills import Fill, MeasuredInterest
+from atx_study.report.fills import MeasuredFill, MeasuredInterest
 from atx_study.report.markouts import Markouts
 from atx_study.report.tallies import Figures, Volumes
 from atx_study.report.totals import Totals
@@ -71,7 +71,7 @@ class Run:
         self._first: datetime | None = None
         self._last: datetime | None = None
         self._live: dict[_Key, MeasuredInterest] = {}
-        self._fills: dict[tuple[str, ...], Fill] = {}
+        self._fills: dict[tuple[str, ...], MeasuredFill] = {}
         """Those that may yet be busted or corrected, and so are not in the totals."""
         self._totals, self._markouts = Totals(), Markouts()
         self._rejected_matches, self._routed = Volumes(), Volumes()
@@ -249,7 +249,7 @@ class Run:
     ) -> None:
         interest.left -= report.quantity
         is_first = self._is_first_side(report.shard, (report.trade_id,), interest.buying)
-        fill = Fill(interest, report, at, report.quantity, report.price, is_first)
+        fill = MeasuredFill(interest, report, at, report.quantity, report.price, is_first)
         self._fills[*key, report.trade_id] = fill
         if (match := self._judged) is not None:
             is_passive = (match.passive == "buyer") == interest.buying

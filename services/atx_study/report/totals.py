@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 
 from atx_study.report.breakdown import SIDES, Breakdown
-from atx_study.report.fills import Fill, MeasuredInterest
+from atx_study.report.fills import MeasuredFill, MeasuredInterest
 from atx_study.report.tallies import Figures, Volumes, Waits
 
 STEP_MINUTES = 5
@@ -25,7 +25,7 @@ class Totals:
             part.entered[interest.kind].count += count
             part.entered[interest.kind].shares += shares
 
-    def add(self, fill: Fill) -> None:
+    def add(self, fill: MeasuredFill) -> None:
         interest, at = fill.interest, fill.report.at
         for part in self._parts(interest):
             part.add(fill)

@@ -132,7 +132,7 @@ class Observer:
             id: An id of your own for the request, which the audit trail shows.
 
         Raises:
-            Refused: The old one is wrong, the new one is unfit, or the deployment has no registrar.
+            Refused: The old one is wrong, the new one is not allowed, or there is no registrar.
             NoAnswer, ConnectionFailed: It is unknown whether the password changed, so try both.
         """
         connection, tls = self._asker.connection, self._sign_in[2]

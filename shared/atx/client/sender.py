@@ -14,7 +14,7 @@ from atx.inbound import MAX_OBJECTS
 from atx.journal.batch import MAX_BATCH_BYTES
 from atx.messages import Receipt, Refusal
 from atx.subjects import shard_of
-from atx.waiting import Patience, Signal
+from atx.waiting import AdaptiveTimeout, Signal
 
 MAX_WAITING = 1_000_000
 FIRST_ATTEMPT_S = 1.0
@@ -82,7 +82,7 @@ class Sender:
 
     async def _run(self) -> None:
         least_s = CLUSTER_ATTEMPT_S if self._connection.is_clustered else FIRST_ATTEMPT_S
-        patience = Patience(least_s, LONGEST_ATTEMPT_S)
+        patience = AdaptiveTimeout(least_s, LONGEST_ATTEMPT_S)
         again: list[_Unanswered] = []
         try:
             while True:
@@ -145,7 +145,7 @@ class Sender:
             sending.append(sent)
         self._waiting.extendleft(reversed(left))
 
-    async def _attempt(self, patience: Patience) -> tuple[list[_Unanswered], bool]:
+    async def _attempt(self, patience: AdaptiveTimeout) -> tuple[list[_Unanswered], bool]:
         """Send what was gathered. Returns what must be sent again, and whether anything failed."""
         if not (objects := self._sending):
             return [], False

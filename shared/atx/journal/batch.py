@@ -94,6 +94,13 @@ class Span(NamedTuple):
     end: int
 
 
+class ChainLink(NamedTuple):
+    """The last message on a subject, which the next batch there must name."""
+
+    seq: int = 0
+    digest: bytes = b""
+
+
 class Relayed(Record):
     """Results that the matcher has sent to another service before storing them itself."""
 
@@ -126,6 +133,8 @@ class Batch(Record):
     """In the matcher's batches. The validator may have stored some of those results already."""
     carried: Relayed | None = None
     """In the validator's: what it took from the matcher straight after the inputs in its mark."""
+    other_subject: ChainLink | None = None
+    """In the validator's: how far its other subject had got, so that one read finds both."""
 
 
 _encode = msgspec.msgpack.Encoder().encode
@@ -175,11 +184,12 @@ def encode_batch(
     build: str = "",
     span: Span | None = None,
     carried: Relayed | None = None,
+    other_subject: ChainLink | None = None,
 ) -> bytes:
     if len(entries) >= WORTHWHILE_BYTES:
         entries = _encode(compress(entries))
-    head = (FORMAT_VERSION, instance, previous, mark)
-    return _encode(Batch(*head, Raw(entries), LOGIC_VERSION, link, stretch, build, span, carried))
+    head = (FORMAT_VERSION, instance, previous, mark, Raw(entries), LOGIC_VERSION)
+    return _encode(Batch(*head, link, stretch, build, span, carried, other_subject))
 
 
 def decode_batch(data: bytes) -> Batch:

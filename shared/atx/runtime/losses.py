@@ -81,7 +81,7 @@ def check_marks(stored: HighWater | None, kept: HighWater | None, identity: str)
     return [Loss(MARKS, "replaced")] if kept and kept.replaces(stored) else []
 
 
-class Survey(NamedTuple):
+class LossSurvey(NamedTuple):
     losses: list[Loss]
     mark: StreamMark
     """Where the stream stands now. It counts only if nothing is lost."""
@@ -93,7 +93,7 @@ async def survey(
     marks: Sequence[StreamMark],
     changes_only: bool = False,
     may_read: bool = True,
-) -> Survey:
+) -> LossSurvey:
     """Check a stream against marks that were taken before this call.
 
     With `changes_only`, the subjects that have not moved since the first of them are left alone.
@@ -105,13 +105,13 @@ async def survey(
     try:
         state = await bus.describe(stream, ">" if is_journal else None)
     except NoSuchStream:
-        return Survey([Loss(stream, "missing", marked)], StreamMark())
+        return LossSurvey([Loss(stream, "missing", marked)], StreamMark())
     now = StreamMark(state.last_seq, {}, state.last_seq - state.messages, state.replicas)
     end = state.last_seq
     if marked and may_read and not (is_journal or changes_only or state.has_aged_out):
         end = await readable_end(bus, stream)
     if end < marked:
-        return Survey([Loss(stream, "cut", marked, end, node=state.node)], now)
+        return LossSurvey([Loss(stream, "cut", marked, end, node=state.node)], now)
     if changes_only and marks[0].dropped == now.dropped:
         now.tips = {s: t for s, t in marks[0].tips.items() if t.count == state.subjects.get(s)}
     ends = [tip.seq for tip in now.tips.values()]
@@ -138,7 +138,7 @@ async def survey(
     losses = sorted(filter(None, found), key=lambda loss: loss.seq)
     if losses and (end := max(ends)) < marked and all(loss.seq > end for loss in losses):
         losses = [Loss(stream, "cut", marked, end, node=state.node)]
-    return Survey(losses, now)
+    return LossSurvey(losses, now)
 
 
 async def readable_end(bus: Bus, stream: str) -> int:

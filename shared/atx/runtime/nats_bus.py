@@ -15,7 +15,7 @@ from atx.journal.batch import fence_of
 from atx.runtime.bus import Conflict, NoSuchStream, NotStored, Stored, StreamState
 from atx.runtime.nats_reader import read_stream
 from atx.runtime.streams import stream_of
-from atx.waiting import Patience
+from atx.waiting import AdaptiveTimeout
 
 TIMEOUT_S = 1.0
 HANDOVER_S = 0.3  # a leader that steps down drops the requests that it has
@@ -49,7 +49,9 @@ _decode = msgspec.json.Decoder(_Answer).decode
 class NatsBus:
     def __init__(self, connection: Connection) -> None:
         self.connection = connection
-        self._patience: dict[str, Patience] = defaultdict(partial(Patience, HANDOVER_S, TIMEOUT_S))
+        self._patience: dict[str, AdaptiveTimeout] = defaultdict(
+            partial(AdaptiveTimeout, HANDOVER_S, TIMEOUT_S)
+        )
 
     @property
     def is_connected(self) -> bool:

@@ -23,7 +23,7 @@ from atx.runtime.high_water import HighWater
 from atx.runtime.marking import MarkKeeper
 from atx.runtime.monitors import Monitor
 from atx.runtime.monitors.progress import CatchUpMonitor
-from atx.runtime.monitors.roster import HEARTBEAT_S, Heartbeat, send_heartbeat
+from atx.runtime.monitors.roster import HEARTBEAT_S, InstanceHeartbeat, send_heartbeat
 from atx.runtime.monitors.writes import MonitoredBus
 
 DRAIN_S = 3.0
@@ -138,7 +138,7 @@ class Process:
             await asyncio.sleep(monitor.pause_s)
 
     async def _send_heartbeats(self, bus: Bus) -> None:
-        heartbeat = Heartbeat(self._instance, [part.status().job for part in self._parts])
+        heartbeat = InstanceHeartbeat(self._instance, [part.status().job for part in self._parts])
         try:
             while True:
                 send_heartbeat(bus, self.service, heartbeat)

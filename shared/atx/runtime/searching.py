@@ -7,7 +7,7 @@ import msgspec
 
 from atx.errors import NoAnswer, Refused
 from atx.runtime.bus import Bus
-from atx.searches import Search, SearchResult
+from atx.searches import RulingSearch, SearchResult
 
 SEARCH = "atx.service.search."
 """A shard's number follows it."""
@@ -19,7 +19,7 @@ PATIENCE_S = 300
 _decode = msgspec.json.Decoder(SearchResult | None).decode
 
 
-async def ask_shard(bus: Bus, shard: int, search: Search) -> SearchResult:
+async def ask_shard(bus: Bus, shard: int, search: RulingSearch) -> SearchResult:
     """Raises Refused, as `unavailable`, soon after the shard has stopped answering."""
     body, result = msgspec.json.encode([secrets.token_hex(8), search]), None
     try:

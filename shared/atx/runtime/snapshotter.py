@@ -21,7 +21,7 @@ MAX_ASKERS = 10
 log = logging.getLogger(__name__)
 
 
-class Source(Protocol):
+class SnapshotSource(Protocol):
     position: int
 
     def snapshot(self) -> Snapshot: ...
@@ -47,7 +47,7 @@ class Snapshotter:
         if self._replay_s > self._due_s:
             self._wanted.notify()
 
-    async def run(self, source: Source) -> None:
+    async def run(self, source: SnapshotSource) -> None:
         def asked(subject: str, reply: str, body: bytes, headers: bytes) -> None:
             self._askers = [*self._askers, reply][-MAX_ASKERS:]
             self._wanted.notify()
@@ -63,7 +63,7 @@ class Snapshotter:
         finally:
             stop()
 
-    async def _take(self, source: Source) -> int:
+    async def _take(self, source: SnapshotSource) -> int:
         started, position, self._replay_s = perf_counter(), source.position, 0
         try:
             packed = await self.encode_apart(lambda: pack(source.snapshot()))

@@ -6,6 +6,7 @@ import logging
 from atx.errors import AtxError, NoAnswer
 from atx.journal.batch import (
     Batch,
+    ChainLink,
     Mark,
     Relayed,
     Span,
@@ -18,7 +19,6 @@ from atx.journal.batch import (
 from atx.runtime.bus import MAX_RETRY_S, RETRY_S, Bus, Conflict, NotStored, last_of
 
 NO_ENTRIES = encode_entries([])
-_NO_LINK = (0, b"")
 
 log = logging.getLogger(__name__)
 
@@ -87,20 +87,22 @@ class JournalWriter(Writer):
         self.stretch = 0
         self.build = ""
         self._instance = instance
-        self._subjects = subjects_behind(subject)
-        self._links = dict.fromkeys(self._subjects, _NO_LINK)
+        self._usual_subject = subjects_behind(subject)[0]
+        self._last_subject, self._link = self._usual_subject, ChainLink()
+        self._other_link: ChainLink | None = None
+        """For a writer with two subjects, that of the one that it did not write to last."""
 
     async def read_batch(self) -> Batch | None:
-        """Read the subject's last batch; the next append must follow it."""
-        data = await self.read_last()
-        last = decode_batch(data) if data else None
-        self.mark = last.mark if last else Mark()
-        if self._subjects == [self.subject]:
-            self._links[self.subject] = (self.last_seq, digest(data)) if data else _NO_LINK
-            return last
-        for subject in self._subjects:  # if one has moved on since, the fence stops the next append
-            stored = await last_of(self._bus, subject)
-            self._links[subject] = (stored.seq, digest(stored.data)) if stored else _NO_LINK
+        """Read the last batch behind the fence; the next append must follow it."""
+        if (stored := await last_of(self._bus, self.subject)) is None:
+            self.last_seq, self.mark, self._link, self._other_link = 0, Mark(), ChainLink(), None
+            return None
+        last = decode_batch(stored.data)
+        self.last_seq, self.mark, self._last_subject = stored.seq, last.mark, stored.subject
+        self._link, self._other_link = (
+            ChainLink(stored.seq, digest(stored.data)),
+            last.other_subject,
+        )
         return last
 
     async def read_mark(self) -> Mark:
@@ -116,9 +118,12 @@ class JournalWriter(Writer):
         carried: Relayed | None = None,
         subject: str = "",
     ) -> int:
-        previous, link = self._links[subject := subject or self._subjects[0]]
-        origin = link, self.stretch, self.build
-        data = encode_batch(self._instance, previous, mark, entries, *origin, span, carried)
+        subject, link, other = subject or self._usual_subject, self._link, self._other_link
+        if subject != self._last_subject:
+            link, other = other or ChainLink(), link
+        origin = link.digest, self.stretch, self.build
+        data = encode_batch(self._instance, link.seq, mark, entries, *origin, span, carried, other)
         seq = await self.append(data, keep_trying, subject)
-        self.mark, self._links[subject] = mark, (seq, digest(data))
+        self.mark, self._last_subject = mark, subject
+        self._link, self._other_link = ChainLink(seq, digest(data)), other
         return seq

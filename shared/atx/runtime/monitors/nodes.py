@@ -13,7 +13,7 @@ from atx.errors import NoAnswer
 from atx.health import Check, Level, ProcessStatus
 from atx.runtime.bus import Bus
 from atx.runtime.monitors import Monitor, span
-from atx.runtime.monitors.progress import STUCK_S, Spell
+from atx.runtime.monitors.progress import STUCK_S, ConditionTimer
 from atx.runtime.streams import STORE, journal_stream
 
 ANSWER_S = 1.0
@@ -52,7 +52,7 @@ class _Node:
         self.silent_in: list[str] = []
         self.lag = 0
         self.is_heard = False
-        self.down, self.stopped, self.lagging = Spell(), Spell(), Spell()
+        self.down, self.stopped, self.lagging = ConditionTimer(), ConditionTimer(), ConditionTimer()
 
 
 def watched_streams(shards: int) -> list[str]:
@@ -66,7 +66,7 @@ def info_subject(stream: str) -> str:
 class NodeMonitor(Monitor):
     def __init__(self, bus: Bus, shards: int) -> None:
         self._bus = bus
-        self._leaderless = {stream: Spell() for stream in watched_streams(shards)}
+        self._leaderless = {stream: ConditionTimer() for stream in watched_streams(shards)}
         self._nodes: dict[str, _Node] = defaultdict(_Node)
 
     async def look(self) -> None:

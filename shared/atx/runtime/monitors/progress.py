@@ -17,7 +17,7 @@ BEHIND_S = 2
 CATCH_UP_S = 60
 
 
-class Spell:
+class ConditionTimer:
     """Measures how long a condition has held without a break."""
 
     def __init__(self) -> None:
@@ -40,8 +40,8 @@ class ProgressMonitor(Monitor):
     def __init__(self, bus: Bus, worker: Worker[Any]) -> None:
         self._bus, self._worker = bus, worker
         self._position = self._written = -1
-        self._still, self._not_reading = Spell(), Spell()
-        self._not_writing, self._behind = Spell(), Spell()
+        self._still, self._not_reading = ConditionTimer(), ConditionTimer()
+        self._not_writing, self._behind = ConditionTimer(), ConditionTimer()
 
     async def look(self) -> None:
         status, position = self._worker.status(), self._worker.position
@@ -86,7 +86,7 @@ class CatchUpMonitor(Monitor):
 
     def __init__(self) -> None:
         self.parts: Sequence[Part] = ()
-        self._waiting = Spell()
+        self._waiting = ConditionTimer()
 
     async def look(self) -> None:
         self._waiting.note(not self.parts or not all(p.status().is_ready for p in self.parts))

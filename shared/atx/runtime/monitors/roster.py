@@ -18,14 +18,14 @@ FORGET_S = 86_400
 MAX_INSTANCES = 10_000
 
 
-class Heartbeat(Struct):
+class InstanceHeartbeat(Struct):
     instance: str
     jobs: list[str]
     is_leaving: bool = False
     """It was told to stop, so its silence from now on is no fault."""
 
 
-def send_heartbeat(bus: Bus, service: str, heartbeat: Heartbeat) -> None:
+def send_heartbeat(bus: Bus, service: str, heartbeat: InstanceHeartbeat) -> None:
     bus.publish(HEARTBEATS + service, msgspec.json.encode(heartbeat))
 
 
@@ -68,7 +68,7 @@ class RosterMonitor(Monitor):
 
     def _hear(self, subject: str, reply: str, body: bytes, headers: bytes) -> None:
         with suppress(msgspec.DecodeError):
-            heard, now = msgspec.json.decode(body, type=Heartbeat), self._loop.time()
+            heard, now = msgspec.json.decode(body, type=InstanceHeartbeat), self._loop.time()
             if heard.is_leaving:
                 self._instances.pop(heard.instance, None)
             elif heard.instance in self._instances or len(self._instances) < MAX_INSTANCES:

@@ -10,6 +10,7 @@ from typing import Annotated, Any, Literal, NamedTuple, get_args, get_origin
 
 import msgspec
 
+from atx import typed_text
 from atx.errors import FileError, quoted
 from atx.faults import describe_fault
 from atx.inbound import MAX_OBJECTS
@@ -18,8 +19,7 @@ from atx.messages.schema import Field, fields_of
 from atx.prices import parse_amount, parse_tick_price
 from atx.terms import Side
 from atx.textfile import read_lines
-from atx_cli import numbers
-from atx_cli.arguments import plain
+from atx.typed_text import plain
 
 KINDS: dict[str, type[Intent | Order]] = {"intent": Intent, "order": Order}
 REQUIRED = ("symbol", "side", "quantity", "limit")
@@ -48,7 +48,7 @@ NEARLY = 0.85
 MARKET = ("market", "mkt", "m")
 
 
-class Row(NamedTuple):
+class BasketRow(NamedTuple):
     line: int
     request: dict[str, Any]
     """The request to send or, with a fault, the cells as they were written."""
@@ -56,7 +56,7 @@ class Row(NamedTuple):
 
 
 class Basket(NamedTuple):
-    rows: list[Row]
+    rows: list[BasketRow]
     unread: list[str]
     """The headings of the columns that are no term of an intent or an order."""
 
@@ -89,9 +89,9 @@ def read_basket(
             if (key := (request["id"], request["symbol"])) in ids:
                 raise ValueError("an earlier row has its id")
             ids.add(key)
-            rows.append(Row(line, request))
+            rows.append(BasketRow(line, request))
         except ValueError as error:
-            rows.append(Row(line, given, str(error)))
+            rows.append(BasketRow(line, given, str(error)))
     unread = [title for title, name in zip(titles, columns, strict=True) if title and not name]
     return Basket(rows, unread)
 
@@ -167,12 +167,14 @@ def _request(given: Mapping[str, str]) -> dict[str, Any]:
 
 def _value(field: Field, text: str) -> object:
     if field.is_price:
-        (parse_tick_price if field.name == "limit" else parse_amount)(price := numbers.price(text))
+        (parse_tick_price if field.name == "limit" else parse_amount)(
+            price := typed_text.price(text)
+        )
         return price
     kind = field.value_type
     kind = get_args(kind)[0] if get_origin(kind) is Annotated else kind
     if kind is int:
-        return int(numbers.whole(text))
+        return int(typed_text.whole(text))
     if kind is bool:
         if plain(text) not in YES + NO:
             raise ValueError(f"must be yes or no, not {quoted(text)}")

@@ -33,7 +33,7 @@ def with_dealers(text: str) -> str:
     return with_guests(text, "SIM", DEALERS)
 
 
-class Simulation:
+class LiveSimulation:
     """Its host's plan must amend the venue file `with_dealers`."""
 
     def __init__(self, host: Host, leaves_book: bool) -> None:

@@ -27,7 +27,7 @@ from atx_records.transfers import copy_in
 START_S = 60
 
 
-async def rehearse(
+async def trial_restore(
     scratch: DataFolder, streams: Mapping[str, dict[str, Any]], copy_of: Callable[[str], IO[bytes]]
 ) -> None:
     """Raises JournalError. `scratch` is a new folder that holds only the backup's archive."""
@@ -104,13 +104,13 @@ async def _scratch_nats(scratch: DataFolder) -> AsyncIterator[NatsBus]:
     password, file = token_hex(16), scratch.path / "server.conf"
     settings = {
         "listen": address,
-        "authorization": {"user": "rehearsal", "password": password},
+        "authorization": {"user": "trial_restore", "password": password},
         "jetstream": {"store_dir": str(scratch.path / "nats")},
     }
     scratch.write(file, nats_server.configuration(settings))
     server = Child("NATS", [nats_server.executable(), "--config", str(file)], lambda *_: None)
     try:
-        async with deployer(f"nats://rehearsal:{password}@{address}", START_S) as bus:
+        async with deployer(f"nats://trial_restore:{password}@{address}", START_S) as bus:
             yield bus
     finally:
         await server.stop()

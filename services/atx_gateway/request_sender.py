@@ -24,7 +24,7 @@ FIRST_RETRY_S = 0.4  # the client sends nothing a second time before this
 _UNREPORTED = ("unavailable", "rate_limited")
 
 
-class Courier:
+class RequestSender:
     def __init__(self, client: Client, changed: Signal) -> None:
         self.unreceipted: dict[str, Unanswered] = {}
         self.unreported: deque[tuple[str, Refusal | None]] = deque()

@@ -1,7 +1,7 @@
 """An agent's whole link to the world: messages in, requests and timers out. It does no I/O.
 
-The simulator and the live runner both work an agent through its desk, which is why an agent runs
-unchanged on either. A desk holds no reference to a venue, or to another agent.
+The simulator and the live runner both work an agent through its context, which is why an agent runs
+unchanged on either. A context holds no reference to a venue, or to another agent.
 """
 
 from collections import Counter
@@ -41,8 +41,8 @@ class Timer:
         self.is_cancelled = True
 
 
-class Desk:
-    """After each call, whoever runs the desk takes what is in `requests` and `timers`."""
+class AgentContext:
+    """After each call, whoever runs the context takes what is in `requests` and `timers`."""
 
     view: View
 
@@ -58,21 +58,23 @@ class Desk:
         self._siblings: tuple[str, ...] = ()
 
     @classmethod
-    def for_each(cls, agents: Sequence["Agent"], seed: int, run_prefix: str) -> list["Desk"]:
+    def for_each(
+        cls, agents: Sequence["Agent"], seed: int, run_prefix: str
+    ) -> list["AgentContext"]:
         counts: Counter[str] = Counter()
-        desks = []
+        contexts = []
         for agent in agents:
             counts[agent.user] += 1
-            desks.append(cls(agent, seed, counts[agent.user], run_prefix))
-        for desk in desks:
-            prefixes = (f"{run_prefix}{n + 1}-" for n in range(counts[desk.agent.user]))
-            desk._siblings = tuple(prefix for prefix in prefixes if prefix != desk._prefix)
-        return desks
+            contexts.append(cls(agent, seed, counts[agent.user], run_prefix))
+        for context in contexts:
+            prefixes = (f"{run_prefix}{n + 1}-" for n in range(counts[context.agent.user]))
+            context._siblings = tuple(prefix for prefix in prefixes if prefix != context._prefix)
+        return contexts
 
     def start(self, now: int, venue: VenueInfo, symbols: Sequence[SymbolInfo]) -> None:
         self.now, self.is_running = now, True
         self.view = View(venue, symbols, to_datetime(now))
-        vars(self.agent)["_own_desk"] = self
+        vars(self.agent)["_own_context"] = self
         self.agent.on_start()
 
     def deliver(self, now: int, message: Any) -> None:

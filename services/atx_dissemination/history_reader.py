@@ -10,7 +10,7 @@ from msgspec import Raw
 from atx_dissemination.ledger import Ledger
 
 
-class Shelves(Protocol):
+class HistoryReader(Protocol):
     """One shard's history. A live venue has it in `Pages`, and a replay in a file."""
 
     @property
@@ -23,10 +23,10 @@ class Shelves(Protocol):
 
 
 async def pages_back(
-    shelves: Shelves, subject: str, after: int = 0, through: int | None = None
+    history: HistoryReader, subject: str, after: int = 0, through: int | None = None
 ) -> AsyncIterator[list[tuple[int, Raw]]]:
     """The same messages as `read`, a page at a time from the last page back."""
-    feed = shelves.ledger.known.find_feed(subject)
+    feed = history.ledger.known.find_feed(subject)
     through = feed.count if through is None else through
     while True:
         for gap in reversed(feed.gaps):
@@ -35,7 +35,7 @@ async def pages_back(
         start = max(after, (through - 1) // feed.page_size * feed.page_size)
         if start >= through:
             return
-        yield [message async for message in shelves.read(subject, start, through)]
+        yield [message async for message in history.read(subject, start, through)]
         through = start
 
 

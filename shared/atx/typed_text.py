@@ -1,4 +1,8 @@
-"""Reads a number as people write it, in English or in French, if it can mean only one thing."""
+"""Reads one word or number as a person types it, in English or in French.
+
+A number is refused if it could mean two things. `written_numbers` reads those of a whole file,
+whose other rows can settle that.
+"""
 
 import re
 from contextlib import suppress
@@ -16,6 +20,11 @@ STYLES = (
     r"([1-9][0-9]{0,2}(?:\.[0-9]{3}){2,})()",  # 1.234.567
 )
 MAX_CHARACTERS = 40
+
+
+def plain(word: str) -> str:
+    """A word without its letter case, spaces or punctuation."""
+    return "".join(filter(str.isalnum, word.lower()))
 
 
 def whole(text: str) -> str:
