@@ -22,7 +22,7 @@ from atx_intake.control import ControlState
 RULES_POLL_S = 2.0
 ROLL_CALL_S = 0.2
 PATIENCE_S = 0.5
-"""A service that hangs or falls behind is noted within the usual second to firm up."""
+"""How long a service may hang or lag before it is noted: within the usual second to firm up."""
 
 
 class ClockEdge(Edge):
@@ -34,7 +34,7 @@ class ClockEdge(Edge):
         time: Timekeeper,
         backlogs: list[tuple[int, Backlog]],
     ) -> None:
-        """`backlogs` are those that intake watches in this process, each after its shard."""
+        """`backlogs` pairs a shard with each backlog that intake watches in this process."""
         self._ticker, self._backlogs = Clock(), backlogs
         super().__init__(bus, self._ticker, deployments, instance, None, time)
 

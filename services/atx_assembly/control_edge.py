@@ -39,7 +39,7 @@ class _Waiting:
 
 
 class ControlEdge(Edge):
-    """Messages with rulings wait their turn apart, so that no look-up holds up a halt or a kill."""
+    """Control's edge. Rulings wait in their own queue, so no look-up holds up a halt or a kill."""
 
     def __init__(
         self, bus: Bus, deployments: DeploymentWatch, instance: str, clock: Timekeeper
@@ -71,7 +71,10 @@ class ControlEdge(Edge):
             await super()._serve()
 
     async def _tick(self) -> None:
-        """The task that takes all other messages stores these too, so that none overtakes."""
+        """Submit what the rulings' task wants stored.
+
+        This runs in the task that takes all other messages, so that none overtakes another.
+        """
         await super()._tick()
         if self._to_store is not None:
             (admit, submitted), self._to_store = self._to_store, None
@@ -94,7 +97,10 @@ class ControlEdge(Edge):
         return None
 
     def _retried(self, body: bytes, parts: list[tuple[Any, bytes]]) -> _Waiting | None:
-        """A look-up may outlast its sender's patience, and starting it again would too."""
+        """Find the waiting message that this one repeats, if all its rulings have ids.
+
+        A look-up may outlast its sender's patience, so a retry joins it and does not start again.
+        """
         is_named = all(one.id for one, _ in parts if isinstance(one, RULINGS))
         return next((w for w in self._waiting if is_named and w.body == body), None)
 

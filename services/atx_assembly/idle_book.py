@@ -15,7 +15,7 @@ class IdleBook:
         await asyncio.Event().wait()
 
     async def drain(self) -> None:
-        """It takes nothing in."""
+        """Do nothing, since this service takes nothing in."""
 
     def status(self) -> PartStatus:
         return PartStatus(batch.BOOK, is_ready=True)

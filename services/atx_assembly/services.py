@@ -52,7 +52,7 @@ _WORKER_TYPES: dict[str, type[Worker[Any]]] = {
 
 
 def logics_on(is_retired: bool) -> Sequence[type[Logic[Any]]]:
-    """Those that run on a shard."""
+    """The logics that run on a shard. A retired shard runs only dissemination."""
     return (Disseminator,) if is_retired else LOGIC_TYPES
 
 

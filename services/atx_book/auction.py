@@ -9,7 +9,10 @@ from atx_book.ladder import ANY_BID, ANY_OFFER, Resting
 
 
 def opening_price(bids: Iterable[Resting], offers: Iterable[Resting], last_sale: int) -> int:
-    """The most volume, then the least imbalance, then nearest the last sale. 0 if none trades."""
+    """The price that trades the most volume, or 0 if none trades.
+
+    A tie goes to the least imbalance, and then to the price nearest the last sale.
+    """
     wanted, offered = _volume_by_price(bids), _volume_by_price(offers)
     prices = sorted({*wanted, *offered, round_down(last_sale)})
     supply = accumulate(offered[price] for price in prices)

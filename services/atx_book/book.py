@@ -42,12 +42,12 @@ class BookState(Record):
 
 
 class VisibleBook:
-    """It shares its host's `Trading`. After any change, the host calls `settle`."""
+    """The built-in Book. It shares its host's `Trading`. The host calls `settle` after a change."""
 
     def __init__(self, trading: Trading, known: BookState, report: Callable[[Entry], None]) -> None:
         self._trading, self._known, self._report = trading, known, report
         self._markets: dict[str, dict[Settlement, Market]] = {}
-        """Each symbol's, in the order in which they settle: the regular one first."""
+        """Each symbol's markets, in the order in which they settle: the regular one first."""
         self._orders: dict[Key, Resting] = {}
         self._expiries = Expiries()
         self._at = 0
@@ -97,7 +97,7 @@ class VisibleBook:
             self.enter(structs.replace(routed, at=at))
 
     def withdraw(self, cancel: RoutedCancel) -> None:
-        """If the order has just ended, the matcher will see that the cancel came too late."""
+        """Cancel an order. If it has just ended, the matcher will see that the cancel was late."""
         self._at = cancel.at
         if (order := self._orders.get(key_of(cancel))) is not None:
             self._market(order.terms).remove(order)
@@ -131,7 +131,10 @@ class VisibleBook:
             market.enter(order)
 
     def change_session(self, change: SetSession) -> None:
-        """Nothing opens here, since the session may be one that the venue has missed."""
+        """Stop trading outside the regular session, and expire orders at the close.
+
+        Opening is left to `settle`, since the session may be one that the venue has missed.
+        """
         self._at = change.at
         if change.state != "regular":
             for markets in self._markets.values():
@@ -142,7 +145,10 @@ class VisibleBook:
             self._expire(self._expiries.at_close(change.at))
 
     def cancel_symbol(self, action: CorporateAction) -> None:
-        """R12. The matcher's cancels would be too late to stop an uncrossing at old prices."""
+        """R12: cancel all the symbol's orders for a corporate action.
+
+        The matcher's own cancels would be too late to stop an uncrossing at old prices.
+        """
         self._at = action.at
         markets = self._markets.get(action.symbol, {}).values()
         orders = [order for market in markets for order in (*market.bids, *market.offers)]
@@ -237,7 +243,7 @@ class VisibleBook:
         self._expiries.remove(key, order)
 
     def _market(self, terms: NewOrder) -> Market:
-        """Special terms trade only with the same terms, and are in no quote."""
+        """The order's market. Special terms trade only with the same terms, and are in no quote."""
         try:
             return self._markets[terms.symbol][terms.settlement]
         except KeyError:

@@ -12,7 +12,7 @@ from atx_book.ladder import Resting
 
 Key = tuple[str, str, str]
 Numbered = tuple[int, Resting]
-"""An order, after its place among all that were added."""
+"""An order's number in the sequence in which orders were added, and the order."""
 
 
 def key_of(terms: NewOrder | RoutedCancel) -> Key:
@@ -30,7 +30,7 @@ class Expiries:
         return self._dated.peekitem(0)[1][1]
 
     def at_close(self, at: int) -> list[Resting]:
-        """In the order in which they were added."""
+        """The orders that end at this close, in the order in which they were added."""
         tonight = self._dated.irange(maximum=(end_of(date_of(at)) + 1, ("", "", "")))
         numbered = sorted([*self._day.values(), *(self._dated[key] for key in tonight)])
         return [order for _, order in numbered if ends_at_close(order.terms, at)]

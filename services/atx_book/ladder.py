@@ -41,9 +41,9 @@ class Ladder:
         self._best: PriceLevel | None = None
         self._best_key = 0
         self._quoted: SortedList[int] = SortedList()
-        """The levels that may be the quote, so that it need not pass over those of odd lots."""
+        """The keys of the levels that may be the quote, so that finding it skips odd lots."""
         self._quote: tuple[int, int] | None = None
-        """The last that was worked out, until a level that could change it changes."""
+        """The cached quote, kept until a level that could affect it changes."""
 
     def __iter__(self) -> Iterator[Resting]:
         for level in self.levels.values():
@@ -75,7 +75,7 @@ class Ladder:
                 self._best_key, self._best = self.levels.peekitem(0) if self.levels else (0, None)
 
     def reduce(self, order: Resting, quantity: int) -> None:
-        """It keeps its place."""
+        """Take shares off an order, which keeps its place in the queue."""
         level = self.levels[self._sign * order.price]
         others = level.displayed - self._displayed(order)
         order.leaves -= quantity
@@ -107,5 +107,5 @@ class Ladder:
         level.displayed = volume
 
     def _displayed(self, order: Resting) -> int:
-        """R2: only an order of at least a board lot counts."""
+        """R2: the shares that an order adds to the quote. One under a board lot adds none."""
         return order.leaves if order.leaves >= self.board_lot else 0

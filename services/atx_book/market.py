@@ -21,10 +21,10 @@ class BookContext(Protocol):
     def short_sale_floor(self, symbol: str) -> int: ...
 
     def trade(self, buy: Resting, sell: Resting, quantity: int, price: int) -> None:
-        """Their `leaves` are already reduced."""
+        """Report a trade. Both orders' `leaves` have already been reduced."""
 
     def cancel(self, order: Resting, reason: str) -> None:
-        """It is already out of the ladder."""
+        """Report an order as cancelled. It is already out of the ladder."""
 
 
 class Market:
@@ -87,7 +87,7 @@ class Market:
         self.is_open = True
 
     def _opening_price(self) -> int:
-        """Only the orders that cross have a say in it."""
+        """The price at which to uncross, or 0. Only the orders that cross have a say in it."""
         buy, sell = self.bids.best(), self.offers.best()
         if buy is None or sell is None:
             return 0
@@ -97,7 +97,7 @@ class Market:
         return opening_price(bids, self.offers.standing(buy.price), last_sale)
 
     def _follow_last_sale(self) -> bool:
-        """Whether the peg moved."""
+        """Move the short sales' peg to the last sale, and return whether it moved."""
         has_moved = (floor := self._floor()) != self.offers.peg.price
         if has_moved:
             self.offers.repeg(floor, self._book.stamp())

@@ -34,7 +34,7 @@ class Offers:
         self._pegged_volume = 0
         self._first_short: Resting | None = None
         self._short_quote: tuple[int, int] | None = None
-        """Each is worked out when it is needed, and kept until a short sale or the peg changes."""
+        """Caches of the best short sale and their quote, kept until one or the peg changes."""
 
     def __iter__(self) -> Iterator[Resting]:
         return chain(self._longs, self._shorts)

@@ -17,7 +17,7 @@ def role_of(account: str, roster: Roster) -> Role:
 
 
 def visible_users(account: str, owner: str | None, roster: Roster) -> list[str]:
-    """R10: a user sees its own, and an administrator its subscriber's."""
+    """R10: whose data the account may see: its own, or for an administrator, its subscriber's."""
     firm = subscriber_of(account)
     if not roster.is_administrator(account):
         if owner is not None and f"{firm}.{owner}" != account:

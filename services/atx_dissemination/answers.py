@@ -26,7 +26,7 @@ MAX_ANSWER_BYTES = 500_000  # and one more item, which may be half as much again
 MAX_SCANNED = 20_000
 
 Items = AsyncIterator[tuple[str, Any]]
-"""As in `views`; an item of None was looked at and left out."""
+"""Pairs of a cursor and an item, as in `views`. An item of None was looked at and left out."""
 
 _encode = msgspec.json.Encoder().encode
 _decode_off_market = msgspec.json.Decoder(messages.OffMarketMessage).decode
@@ -66,7 +66,7 @@ class Answerer:
         reshards: Sequence[Reshard] = (),
         host: Pages | None = None,
     ) -> None:
-        """A retired shard hears of no change to the roster, so its `host` says who may see what."""
+        """`host` supplies the roster for a retired shard, which hears of no changes to it."""
         self._pages, self._publisher, self._clock = pages, publisher, clock
         self._reshards, self._host = reshards, host or pages
 

@@ -11,7 +11,7 @@ from atx_dissemination.contract_fields import terms_fields
 
 class BlotterLine(Record):
     seq: int
-    """Of its `accepted` report: a cursor that counts nothing but its owner's reports.
+    """The number of its `accepted` report: a cursor that counts only its owner's reports.
 
     The lines that a reshard has dealt out count up to -1, so that every new one follows them.
     """

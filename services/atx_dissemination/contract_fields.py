@@ -71,7 +71,10 @@ def changed_fields(replace: Replace) -> dict[str, Any]:
 
 
 def _writer(field: Field) -> Writer:
-    """The journal holds prices and times as whole numbers, and all else as the request had it."""
+    """The function that turns a field's value in the journal back into its form in the request.
+
+    The journal holds prices and times as whole numbers, and all else as the request had it.
+    """
     if field.is_price:
         return to_decimal
     return expiry_text if field.name == "expires" else lambda value: value
@@ -194,7 +197,7 @@ def _account_fields(change: AccountChange) -> dict[str, Any]:
 
 
 def is_announced(change: object) -> bool:
-    """The operator's changes are; a subscriber's own affairs are not."""
+    """Whether a change gets a public notice. The operator's do, and a subscriber's own do not."""
     if isinstance(change, controls.Administration):
         return isinstance(change, controls.KillSwitch) and not change.by
     return getattr(change, "announce", True)

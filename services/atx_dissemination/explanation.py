@@ -15,7 +15,10 @@ Condition = tuple[str, bool, str]
 
 
 def explain(terms: Terms, trading: Trading, cbbo: Cbbo, is_fresh: bool) -> dict[str, Any]:
-    """It is eligible if it could match an order or an active intent, whose prices differ."""
+    """List an intent's conditions, whether each is met, and whether the intent is eligible.
+
+    It is eligible if it could match either an order or an active intent, whose prices differ.
+    """
     contra_buys = terms.side != "buy"
     prices = {
         "an order": order_price(contra_buys, cbbo.bid, cbbo.offer, trading.rules),

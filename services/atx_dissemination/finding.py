@@ -17,7 +17,10 @@ _decode = msgspec.json.Decoder(batch.entry_union()).decode
 
 
 async def find(history: HistoryReader, search: RulingSearch, day_start: int) -> Finding | None:
-    """Go on from the search's finding, or else look for the trade since that place in the trail."""
+    """Find the trade after `day_start` in the audit trail, and bring its sides up to date.
+
+    If the search already has a finding, go on from that.
+    """
     finding, through = search.finding, history.ledger.audit.count
     if finding is None:
         finding = await _find_fills(history, search, day_start, through)
@@ -35,7 +38,10 @@ async def find(history: HistoryReader, search: RulingSearch, day_start: int) -> 
 async def _find_fills(
     history: HistoryReader, search: RulingSearch, after: int, through: int
 ) -> Finding | None:
-    """An external Book's trades are its own, so they are not found. The buyer's fill is first."""
+    """Find the trade by its two fills, of which the buyer's comes first.
+
+    An external Book's trades are its own, so they are not found.
+    """
     known, is_about_it = history.ledger.known, naming(search.trade_id).search
     has_book, fills = known.trading.settings.book == "builtin", list[tuple[int, Filled]]()
     async for page in pages_back(history, AUDIT, after, through):
@@ -68,7 +74,10 @@ async def _side(history: HistoryReader, fill: Filled, number: int, broker: int) 
 
 
 async def _limit_before(history: HistoryReader, fill: Filled, number: int) -> int:
-    """Release 0.1.0's fills do not state it. If the terms are gone, the trade's price is safe."""
+    """Look up the limit in force at a fill, since release 0.1.0's fills do not state it.
+
+    If the terms are no longer in the history, the trade's price is a safe stand-in.
+    """
     is_about_it = naming(fill.id).search
     async for page in pages_back(history, AUDIT, 0, number):
         for _, stored in reversed(page):

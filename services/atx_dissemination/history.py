@@ -33,7 +33,7 @@ class Feed(Struct):
     page_size: int
     count: int = 0
     day_start: int = 0
-    """How many came before the present trading day."""
+    """How many messages came before the present trading day."""
     tail: list[Raw] = []
     """The JSON of the messages since the last full page. Each item may hold several of them."""
     home: str = ""

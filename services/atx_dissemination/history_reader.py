@@ -40,5 +40,5 @@ async def pages_back(
 
 
 def naming(name: str) -> re.Pattern[bytes]:
-    """It finds the messages that may concern this id, so that no others need be decoded."""
+    """A pattern that finds the messages that may concern this id, so no others need decoding."""
     return re.compile(re.escape(msgspec.json.encode(name)))

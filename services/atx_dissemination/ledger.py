@@ -25,7 +25,7 @@ Publication = tuple[str, Any]
 """A subject and a message; or a subject under HISTORY and a full page."""
 
 MAX_RUN = 256
-"""So many messages of the longest kind still fit in one NATS message."""
+"""The most messages to encode together. This many of the longest kind fit in one NATS message."""
 
 _encode = msgspec.json.Encoder().encode
 
@@ -40,7 +40,7 @@ class Streak(Record):
     sale_before: int
     board_lot: int
     at: int
-    """This and the price are those of the latest."""
+    """The time of the streak's latest print. `price` is that print's too."""
     price: int
 
 
@@ -74,21 +74,22 @@ class DisseminationState(Struct):
     """The blotter, in a snapshot."""
     rejections: RejectedMatchCounts = field(default_factory=RejectedMatchCounts)
     numbers_from: int = 0
-    """After a loss of data, even a new feed starts above this, since the loss may include it."""
+    """New feeds start above this number after a loss of data, since they too may have been lost."""
     after_loss: tuple[Trading, Roster] | None = None
-    """What to go on with, once all that was recorded before the loss has been published."""
+    """The state to go on with after a loss, once all that was recorded before it is published."""
     opened_at: int = 0
     """When the present trading day began."""
     streaks: dict[str, Streak] = {}
     ruled_prints: dict[str, dict[int, RuledPrint]] = {}
-    """By symbol and `seq`. Pages are never written again, so this is laid over them."""
+    """The busted or corrected prints, by symbol and `seq`. Pages are never written again, so this
+    is laid over them."""
     ruled_days: dict[str, dict[date, RunningSummary]] = {}
     """Likewise by symbol and day, the summaries that a ruling changed after they were filed."""
     recount: Recount | None = None
     scorecards: Scorecards = field(default_factory=Scorecards)
 
     def find_feed(self, subject: str) -> Feed:
-        """A feed that has had no message is given as it would begin."""
+        """The subject's feed. One that has had no message is made afresh, and is not kept."""
         return self.feeds.get(subject) or new_feed(subject, self.numbers_from)
 
     def open_feed(self, subject: str) -> Feed:
@@ -153,7 +154,7 @@ class Ledger(Logic[Publication]):
         return run
 
     def _file_all(self) -> None:
-        """Each feed's messages are encoded together, in runs that end where a page does."""
+        """File the queued messages, encoding each feed's in runs that end where a page does."""
         for subject, messages in self.unfiled.items():
             feed, start = self.known.feeds[subject], 0
             before = feed.count - len(messages)
@@ -171,7 +172,7 @@ class Ledger(Logic[Publication]):
         feed.tail = []
 
     def skip_numbers(self, number: int) -> None:
-        """Data was lost, so every feed goes on above that number."""
+        """Make every feed go on above that number, after a loss of data."""
         known, summaries = self.known, self.feed(SUMMARIES)
         self._file_all()
         known.numbers_from = max(known.numbers_from, number)
@@ -192,7 +193,7 @@ class Ledger(Logic[Publication]):
             known.today, known.days[day], self.due_at = day, first_wrong, end_of(day)
 
     def pass_time(self, at: int) -> None:
-        """It is a new day in Toronto."""
+        """Begin a new day in Toronto, and file the last day's summaries."""
         known, summaries = self.known, self.feed(SUMMARIES)
         if known.today is not None:
             for symbol in sorted(known.summaries):

@@ -13,12 +13,15 @@ class EncodedMessages(NamedTuple):
     """Messages that follow each other in one feed."""
 
     json: Raw
-    """With commas between them, and no brackets."""
+    """The messages' JSON, with commas between them and no brackets."""
     messages: int
 
 
 class LiveDisseminator(Disseminator):
-    """Its results for a numbered feed are runs, but for off-market reports, which need sealing."""
+    """A disseminator that gives a numbered feed's messages as encoded runs.
+
+    Off-market reports are the exception, since each has yet to be sealed.
+    """
 
     max_unwritten = 10_000  # a run is many messages
     publish = Disseminator.keep

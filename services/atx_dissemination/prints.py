@@ -20,7 +20,10 @@ _decode = msgspec.json.Decoder(messages.TapeMessage).decode
 
 
 def as_it_stands(stored: Raw, ruled: Mapping[int, RuledPrint]) -> messages.Trade | None:
-    """None if the message is a busted trade, or is itself a bust or a correction."""
+    """A stored print with any correction applied.
+
+    None if the trade is busted, or if the message is itself a bust or a correction.
+    """
     trade = _decode(stored)
     if not isinstance(trade, messages.Trade):
         return None
@@ -62,7 +65,7 @@ class Prints:
         raise Refused("unavailable", "the trade's print is not in the history yet; send it again")
 
     async def _last_sale(self, through: int) -> tuple[int, str]:
-        """Its price and its trade's id, just after that print."""
+        """The last sale's price and trade id, as they stood just after the print `through`."""
         if (streak := self._streak) is None:
             return self._listing.last_sale, ""
         async for page in pages_back(self._history, self._subject, streak.first_seq - 1, through):

@@ -44,7 +44,7 @@ _ABOUT_WHAT_STAYS = (
 
 
 class QueryServer:
-    """Every process hears each query. The one that is active for its first shard answers it."""
+    """Takes queries. Every process hears each, and the one active for its first shard answers."""
 
     def __init__(
         self,
@@ -83,14 +83,17 @@ class QueryServer:
                 task.cancel()
 
     async def drain(self) -> None:
-        """A query changes nothing, so its asker can ask again."""
+        """Do nothing. A query changes nothing, so its asker can ask again."""
 
     def status(self) -> PartStatus:
         self._status.is_active = any(map(self._is_active, self._workers))
         return self._status
 
     def _is_active(self, shard: int) -> bool:
-        """One that stopped at a bad entry answers with what it knows, so that users can sign in."""
+        """Whether this process answers for the shard.
+
+        A worker that stopped at a bad entry answers with what it knows, so that users can sign in.
+        """
         worker = self._workers.get(shard)
         return worker is not None and (
             worker.lease.is_held or (worker.stop is not None and worker.stop.is_bad_entry)
@@ -205,7 +208,7 @@ class QueryServer:
         return await self._answerers[shard].answer(question)
 
     async def _catch_up(self, shard: int) -> None:
-        """So that an answer reflects all that had a receipt before the query was sent."""
+        """Wait until the shard reflects all that had a receipt before the query was sent."""
         worker, writers = self._workers[shard], (batch.QUOTES, batch.INTAKE, batch.CONTROL)
         quotes, *inputs = await asyncio.gather(
             *(last_seq_of(self._bus, batch.journal_filter(worker.shard, w)) for w in writers)

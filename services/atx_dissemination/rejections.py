@@ -39,7 +39,7 @@ class RejectedMatchCounts(Struct):
         )
 
     def note_verdict(self, number: int, day: date | None, is_rejected: bool) -> None:
-        """Both sides are told of it, and only the first telling counts."""
+        """Count a match's verdict. Both sides are told of it, so only the first call counts."""
         if (pair := self.unjudged.pop(number, None)) is None:
             return
         if day != self.today:

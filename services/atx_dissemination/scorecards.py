@@ -11,13 +11,13 @@ from atx.messages.answers import Scorecard
 from atx.rules.conditionals import key_of
 
 DAYS_KEPT = 31
-"""The audit trail has the earlier ones."""
+"""How many days of scores are kept. The audit trail has the earlier ones."""
 
 
 class Scorecards(Struct):
     since_close: dict[str, Score] = {}
     by_close: dict[date, dict[str, Score]] = {}
-    """As each day's close found them."""
+    """The scores as they stood at each day's close."""
 
     def note(self, entry: AboutInvitation) -> None:
         self.since_close[key_of(entry.user, entry.symbol)] = entry.score
@@ -33,7 +33,7 @@ class Scorecards(Struct):
 def scorecard_rows(
     scores: dict[str, Score], users: Container[str] | None, symbol: str | None, after: str
 ) -> Iterator[tuple[str, Scorecard]]:
-    """Each after its cursor. With `users` None, they are everybody's."""
+    """Yield a cursor and a scorecard for each row past `after`. `users` is None for everybody."""
     wanted = (
         (f"{user}/{its_symbol}", user, its_symbol, score)
         for key, score in scores.items()

@@ -19,7 +19,7 @@ CATCH_UP_S = 5.0
 
 
 class SearchServer:
-    """Control asks one thing at a time, so a new search of a shard takes the place of the last."""
+    """Runs one search a shard. Control asks one thing at a time, so a new one replaces the last."""
 
     def __init__(
         self,

@@ -21,7 +21,7 @@ from atx_dissemination.prints import Prints
 MAX_EARLIER_PAGES = 400
 
 EarlierShard = Callable[[RulingSearch], Awaitable[SearchResult]]
-"""One that had the symbol earlier in the trading day, before a reshard."""
+"""Asks a shard that had the symbol earlier in the trading day, before a reshard."""
 
 _OF_EARLIER_DAY = "too_late", "that trade is of an earlier trading day, and is final"
 
@@ -77,7 +77,10 @@ async def _find_today(
 async def _find_since(
     history: HistoryReader, search: RulingSearch, opened_at: int
 ) -> Finding | None:
-    """This shard may have retired since, and then it no longer knows where the day began."""
+    """Find a trade made since `opened_at`, for the shard that has the symbol now.
+
+    The time is passed in, since a shard that has retired no longer knows where the day began.
+    """
     days = history.ledger.known.days
     starts = [start for day, (start, _) in days.items() if day >= date_of(opened_at)]
     finding = await find(history, search, min(starts, default=history.ledger.audit.count))
@@ -87,7 +90,10 @@ async def _find_since(
 
 
 async def _is_of_earlier_day(history: HistoryReader, search: RulingSearch) -> bool:
-    """Only the latest pages are searched, so a trade from long ago counts as unknown."""
+    """Whether the trade is from an earlier trading day.
+
+    Only the latest pages are searched, so a trade from long ago counts as unknown.
+    """
     if search.trade_id.rpartition("-")[0] != search.symbol:
         return False
     is_about_it = re.compile(b'"trade_id":' + naming(search.trade_id).pattern).search

@@ -125,7 +125,10 @@ def _off_market_ruling(ledger: Ledger, ruling: Ruling) -> None:
 def _send_sealed(
     ledger: Ledger, kind: type[messages.OffMarketTrade], trade: outcomes.OffMarketTrade, *more: Any
 ) -> None:
-    """§2.24. The publisher seals it, since that takes random numbers."""
+    """§2.24: report an off-market trade to its subscriber, the Exchange and the regulator.
+
+    The publisher seals each report, since sealing takes random numbers.
+    """
     subscriber = subscriber_of(trade.buyer)
     for recipient in (subscriber, subjects.EXCHANGE, subjects.REGULATOR):
         feed = ledger.feed(subjects.OFF_MARKET + recipient)

@@ -31,7 +31,7 @@ from atx_dissemination.scorecards import scorecard_rows
 
 Fields = dict[str, Any]
 Items = Iterator[tuple[str, Any]]
-"""Each item after the cursor from which the next page would go on."""
+"""Pairs of a cursor and an item. The next page would go on from the last item's cursor."""
 
 
 def about_venue(
@@ -105,7 +105,7 @@ def explanation(ledger: Ledger, account: str, query: queries.ExplainQuery, at: i
 def explanations(
     ledger: Ledger, account: str, query: queries.ExplanationsQuery, after: str, at: int
 ) -> Items:
-    """A target that is not live here is left out: it may be another shard's."""
+    """Explain each target. One that is not live here is left out: it may be another shard's."""
     done = int(after) if after.isdecimal() else 0
     for number, target in enumerate(query.targets[done:], done + 1):
         yield str(number), _explained(ledger, account, target, at)

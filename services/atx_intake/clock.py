@@ -14,9 +14,9 @@ class Clock(Gate):
 
     def __init__(self) -> None:
         self.tells_of_interruptions = False
-        """Only invitations (R13) are judged by them."""
+        """Whether to write `Interrupted` entries, which only invitations (R13) need."""
         self.interrupted_shards: set[int] = set()
-        """Those that have lacked a service since the last tick."""
+        """The shards that have lacked a service since the last tick."""
         self._ticked_at = 0
 
     def advance(self, at: int) -> list[Placed]:

@@ -40,11 +40,11 @@ class ControlState(Struct):
     planned_from: int = 0
     """When the calendar was last planned afresh."""
     calendar_close: int = 0
-    """The time of the calendar's last close before then."""
+    """The time of the calendar's last close before `planned_from`."""
     action_times: list[int] = []
     """When each corporate action that was entered ahead takes effect."""
     has_had_conditionals: bool = False
-    """Whether the operator has ever turned them on, at once or with notice."""
+    """Whether the operator has ever turned conditionals on, at once or with notice."""
     audited: int = 0
     """The revision of the register whose changes the journal has."""
 
@@ -111,7 +111,10 @@ class Control(Gate):
         return [(EVERY_SHARD, controls.PlanSessions(min(at, after), sessions))]
 
     def set_back(self, at: int) -> list[Placed]:
-        """Every quote bears a time that is yet to come, and the calendar may be used up."""
+        """Clear the quotes and plan the calendar again, after the clock has been set back.
+
+        Every quote now bears a time that is yet to come, and the calendar may be used up.
+        """
         entries: list[Entry] = [controls.Outage(at), settings(at, self.venue.venue)]
         if self.venue.venue.schedule == "tsx":
             entries.append(self._plan_again(at))

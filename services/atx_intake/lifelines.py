@@ -23,29 +23,30 @@ Key = tuple[str, str]
 class Lifelines:
     def __init__(self) -> None:
         self._holding: dict[Key, int] = {}
-        """Those that an intent or an order has named, each with its timeout. This is stored."""
+        """The lifelines that an intent or order has named, with their timeouts. This is stored."""
         self._heard: dict[Key, tuple[int, int]] = {}
-        """When each was last heard from, and its timeout."""
+        """When each lifeline was last heard from, and its timeout."""
         self._counts: Counter[str] = Counter()
         self.first_entries: dict[int, Entry] = {}
-        """By `id`, the latest that were first on their lifelines. Each is stored with the memo."""
+        """By `id()`, the recent entries that were the first on their lifelines. Each is stored
+        together with the memo."""
         self.has_taken_up_slack = False
-        """Whether a slack one has just had its first sign of life, which no entry will store."""
+        """Whether a slack lifeline has just had its first sign of life, which no entry stores."""
 
     @property
     def due_at(self) -> int:
-        """When the next may be lost."""
+        """The earliest time at which a lifeline may be lost."""
         return min(map(sum, self._heard.values())) if self._heard else NEVER
 
     def memo(self) -> bytes:
         return msgspec.json.encode(list(self._holding.items()))
 
     def recall(self, memo: bytes) -> None:
-        """What was heard is kept, so a loss that could not be stored is found again."""
+        """Load the stored lifelines. What was heard is kept, so an unstored loss is found again."""
         self._holding = dict(msgspec.json.decode(memo or b"[]", type=list[tuple[Key, int]]))
 
     def keep_alive(self, at: int, key: Key, timeout: int | None = None) -> None:
-        """Raises Refused if the user has too many."""
+        """Note a sign of life. Raises Refused if the user has too many lifelines."""
         user = key[0]
         if key in self._heard:
             timeout = timeout or self._heard[key][1]
@@ -62,7 +63,7 @@ class Lifelines:
             self._holding[key], self.has_taken_up_slack = timeout, True
 
     def hold(self, terms: Terms) -> None:
-        """An intent or an order names its lifeline, which is a sign of life too."""
+        """Note that an intent or order is on its lifeline, which counts as a sign of life too."""
         key = terms.user, terms.lifeline
         if terms.lifeline.startswith(SLACK) and key not in self._holding:
             return
@@ -72,7 +73,7 @@ class Lifelines:
             self.first_entries[id(terms)] = terms
 
     def drop(self, at: int, key: Key) -> LifelineLost | None:
-        """None if nothing can be on it."""
+        """End a lifeline, and return the entry that says so, or None if nothing can be on it."""
         if key in self._heard:
             timeout = self._heard[key][1]
             self._heard[key] = at - timeout, timeout  # as if its time had run out
@@ -97,5 +98,5 @@ class Lifelines:
         return lost
 
     def excuse(self, at: int, length: int) -> None:
-        """Intake could not hear for so long, which is nobody's silence."""
+        """Give every lifeline `length` more time, because intake could not hear for that long."""
         self._heard = {k: (min(heard + length, at), t) for k, (heard, t) in self._heard.items()}

@@ -8,10 +8,10 @@ from msgspec import Struct
 
 DIGEST_BYTES = 8
 MAX_IDS = 50_000
-"""They are stored in one NATS message. Beyond this many, the oldest are forgotten."""
+"""The most ids to keep, since they are stored in one NATS message. The oldest are forgotten."""
 
 LastClose = tuple[int, int]
-"""It changes at every close: the count of those made by hand, and the time of the calendar's."""
+"""Identifies the last close: how many were made by hand, and the time of the calendar's last."""
 
 
 class _Stored(Struct):
@@ -21,7 +21,10 @@ class _Stored(Struct):
 
 
 class OwnRates:
-    """The matcher rejects a `set_limits` whose id is used up, so the same ids are kept here."""
+    """The rates that administrators have set, and the ids that they have used since the close.
+
+    The matcher rejects a `set_limits` whose id is used up, so intake must know the same ids.
+    """
 
     def __init__(self) -> None:
         self.rates: dict[str, int] = {}
@@ -29,7 +32,7 @@ class OwnRates:
         self._ids: dict[bytes, None] = {}
 
     def use_id(self, user: str, id: str, last_close: LastClose) -> bool:
-        """Whether the id of this request, which names no symbol, was free."""
+        """Use up the id of a request that names no symbol, and return whether it was free."""
         if last_close != self._last_close:
             self._last_close, self._ids = last_close, {}
         digest = blake2b(f"{user} {id}".encode(), digest_size=DIGEST_BYTES).digest()

@@ -22,14 +22,14 @@ class Registry(Protocol):
     """A shard's history and its journal. Both methods raise Refused if it is unavailable."""
 
     async def search(self, search: RulingSearch) -> SearchResult:
-        """The result reflects all that `store` has stored."""
+        """Search the history for a trade. The result reflects all that `store` has stored."""
 
     async def store(self, entry: Inquiry | Ruling) -> None:
         """Stamp the entry with the time, and append it."""
 
 
 async def rule(message: messages.Bust | messages.Correct, registry: Registry) -> None:
-    """Raises Refused, with nothing changed."""
+    """Look the trade up, and store the ruling on it. Raises Refused, with nothing changed."""
     search = _search_for(message)
     search.finding = _unless_refused(await registry.search(search)).finding
     if search.finding is None:

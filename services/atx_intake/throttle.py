@@ -15,11 +15,11 @@ class Throttle:
 
     def __init__(self, rates: Iterable[tuple[str, int]] = ()) -> None:
         self._buckets: dict[str, tuple[int, int]] = {}
-        """When each was last added to, and what it then held, in millionths of a request."""
+        """When each party's bucket was last added to, and its level, in millionths of a request."""
         self.set_rates(rates)
 
     def set_rates(self, rates: Iterable[tuple[str, int]]) -> None:
-        """0 is no limit, and of two rates for one party the lower holds."""
+        """Set each party's rate. 0 is no limit, and of two rates for one party the lower holds."""
         self.rates: dict[str, int] = {}
         for party, rate in rates:
             if rate:

@@ -59,7 +59,10 @@ def _cancel(state: State, order: LiveOrder, ending: Ending, at: int) -> None:
 
 
 def _remember(state: State, order: LiveOrder, ending: Ending, at: int) -> None:
-    """Keep this cancel in case the Book refuses the one that it has. The venue's comes first."""
+    """Keep a second cancel, to send if the Book refuses the first.
+
+    If several wait, the venue's own is kept in preference to a user's.
+    """
     if order.next_ending is None or order.next_ending.request:
         order.next_ending = ending
 
@@ -149,7 +152,10 @@ def _refuse(state: State, order: LiveOrder, report: BookRefused, at: int) -> Non
 
 
 def _resume(state: State, order: LiveOrder, report: BookRefused, at: int) -> None:
-    """If it is the cancel that the Book refuses, the order lives on, or the next cancel goes."""
+    """Take the Book's refusal of a request, for an order that is being cancelled.
+
+    If the cancel itself is refused, the next cancel is sent, or else the order lives on.
+    """
     request = order.ending.request if order.ending else None
     names_cancel = report.request_id == (request.id if request else order.terms.id)
     if not names_cancel or any(r.request_id == report.request_id for r in order.replaces):

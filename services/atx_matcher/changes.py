@@ -42,7 +42,10 @@ def cancel_all(state: State, request: CancelAll) -> None:
 
 
 def lifeline_lost(state: State, lost: LifelineLost) -> None:
-    """An order goes too if a replace that the Book has yet to answer would put it at risk."""
+    """Cancel the user's intents and orders that end with this lifeline.
+
+    An order is also judged by the terms of each replace that the Book has yet to answer.
+    """
     state.results.append(lost)
     for security in state.securities_of([lost.user]):
         for interest in security.live([lost.user]):
@@ -54,7 +57,10 @@ def lifeline_lost(state: State, lost: LifelineLost) -> None:
 
 
 def use_administration_id(state: State, user: str, id: str, at: int) -> bool:
-    """Every shard gets such a request and checks its id, but only the first reports on it."""
+    """Use up the id of a request that names no symbol, and return whether it was free.
+
+    Every shard gets the request and checks its id, but only the first reports a duplicate.
+    """
     used = state.administration_ids.setdefault(user, {})
     if id not in used:
         used[id] = None
@@ -87,7 +93,7 @@ def replace(state: State, request: Replace) -> None:
 def replace_intent(
     state: State, security: Security, old: LiveIntent, terms: NewIntent, request: Replace
 ) -> None:
-    """§2.12: it gets a new time stamp and is active again."""
+    """§2.12: give an intent its new terms and a new time stamp, and make it active again."""
     state.stamps += 1
     open_quantity = terms.quantity - old.filled - old.pending
     intent = LiveIntent(terms, open_quantity, old.closes, state.stamps, old.pending, old.filled)

@@ -33,19 +33,19 @@ class BookSide:
         self._run_ends: list[int] = []
         """The last time stamp in each run."""
         self._newest: list[LiveIntent] = []
-        """By limit, signed as a search's price is, and then by time."""
+        """The intents in no run yet, sorted by limit (signed as a search's price is), then time."""
         self._limits = array("q")
-        """Theirs, side by side in memory, which makes them quick to search."""
+        """The signed limits of `_newest`, side by side in memory so they are quick to search."""
         self._tests = 0
         """How many of the newest were tested, by the searches that reached more than a few."""
         self._day: dict[int, LiveIntent] = {}
-        """Kept apart too, so that the close need not look at the intents that outlive it."""
+        """The day intents by time stamp, so that the close need not look at any others."""
 
     def day_intents(self) -> list[LiveIntent]:
         return list(self._day.values())
 
     def rest(self, intent: LiveIntent) -> None:
-        """Its time stamp is later than any here."""
+        """Add an intent to this side. Its time stamp must be later than any already here."""
         terms, newest = intent.terms, self._newest
         place = bisect_right(self._limits, limit := self._sign * terms.limit)
         self._limits.insert(place, limit)
@@ -67,7 +67,7 @@ class BookSide:
         self._day = {intent.stamp: intent for intent in intents if intent.terms.duration == "day"}
 
     def remove(self, intent: LiveIntent) -> None:
-        """It has no shares left. It need not have rested."""
+        """Take out an intent that has no shares left. Nothing happens if it never rested."""
         stamp, ends = intent.stamp, self._run_ends
         self._day.pop(stamp, None)
         if not ends or stamp > ends[-1]:
@@ -83,17 +83,20 @@ class BookSide:
                 self._make_run(run.intents(), number, number + 1)
 
     def reconsider(self, intent: LiveIntent) -> None:
-        """It may be eligible where it was not: shares came back, or its last few remain."""
+        """Tell the index that an intent may fit searches that it did not fit before.
+
+        That happens when shares come back to it, or fewer than its minimum fill remain.
+        """
         if (number := bisect_left(self._run_ends, intent.stamp)) < len(self._runs):
             self._runs[number].reconsider(intent)
 
     def reweigh(self, intent: LiveIntent) -> None:
-        """R14: its open quantity has fallen. It need not have rested."""
+        """R14: update the weights of an intent whose open quantity fell. It need not be resting."""
         if (number := bisect_left(self._run_ends, intent.stamp)) < len(self._runs):
             self._runs[number].reweigh(intent)
 
     def forget_weights(self) -> None:
-        """Under time priority, nothing keeps them up to date."""
+        """Drop the runs' pro-rata weights, since nothing updates them under time priority."""
         for run in self._runs:
             run.weights = None
 
@@ -103,7 +106,7 @@ class BookSide:
             run.index_sizes(threshold)
 
     def regroup(self, subscriber: str) -> None:
-        """The subscriber's PAGs have changed."""
+        """Forget how the subscriber's intents were grouped, because its PAGs have changed."""
         for run in self._runs:
             run.pags.pop(subscriber, None)
 
@@ -160,7 +163,7 @@ class BookSide:
         traders: Mapping[str, Trader],
         lot: int,
     ) -> Peers:
-        """R14: what the search found, and all the eligible intents that rank with it."""
+        """R14: the intent `best`, and all the other eligible intents of the same rank."""
         price, spread, volume, shorts, size, least, key = search
 
         def rank_of(intent: LiveIntent) -> int:

@@ -19,7 +19,7 @@ _ONE_IF_BELOW = [b"1" * digit + b"0" * (256 - digit) for digit in range(257)]
 
 
 class Column(Generic[Value]):
-    """An intent's place is that of its value among the distinct values, from the lowest.
+    """Finds the intents whose value is below a bound, by each value's place in sorted order.
 
     A set for each of 4,096 places would take too much memory. So a place is written as two digits,
     in base 64 for that many, and only each digit has its sets: 130 in all.
@@ -56,7 +56,7 @@ class Column(Generic[Value]):
 
 
 class ConditionIndex(dict[int, tuple[int, int]]):
-    """For what the market offers: the intents that it satisfies, and the least that another needs.
+    """Maps what the market offers to the intents it satisfies, and the lowest need it misses.
 
     The market keeps coming back to the same few prices, so the latest answers are kept.
     """

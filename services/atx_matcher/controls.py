@@ -152,7 +152,10 @@ def _close(state: State, at: int) -> None:
 
 
 def _reopen(state: State, opening: SetSession) -> None:
-    """Forget what has ended. An external Book has had the night to speak of its expired orders."""
+    """At the opening, forget what has ended and resend the cancels that are unanswered.
+
+    This waits for the opening so that an external Book has the night to report expired orders.
+    """
     for security in state.securities.values():
         for _, ids in sorted(security.ids.items()):  # R10: their own order tells of intents
             waiting = _look_over_orders(state, ids, opening.at)
@@ -162,7 +165,7 @@ def _reopen(state: State, opening: SetSession) -> None:
 
 
 def _look_over_orders(state: State, ids: UserIds, at: int) -> list[LiveOrder]:
-    """Free those that an external Book cannot still hold, and return those that await an answer."""
+    """Forget the orders an external Book cannot still hold; return those that await its answer."""
     waiting, still_waiting = {}, []
     for id, packed in ids.take_packed(at):
         order = unpack(packed)

@@ -67,7 +67,7 @@ def activate(state: State, security: Security, trader: Trader, intent: LiveInten
 
 
 def _activate_unseen(state: State, security: Security, intent: LiveIntent, at: int) -> None:
-    """R13: orders and ordinary intents never notice a conditional or a firm-up."""
+    """R13: activate a conditional or a firm-up, which orders and ordinary intents never notice."""
     terms = intent.terms
     state.watch_deadline(intent)
     if terms.firm_up:
@@ -97,7 +97,7 @@ def enter_order(state: State, terms: NewOrder) -> None:
 
 
 def work_order(state: State, security: Security, order: LiveOrder, at: int) -> None:
-    """It seeks a match if it may, and the rest of it is routed."""
+    """Match the order against the CIB if it is allowed to, and route the rest to the Book."""
     terms = order.terms
     trader = state.traders[terms.user]
     if not trader.via_atx:

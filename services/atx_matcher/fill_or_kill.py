@@ -12,7 +12,7 @@ from atx_matcher.trial import Trial
 def fill_or_kill(
     state: State, security: Security, trader: Trader, intent: LiveIntent, at: int
 ) -> None:
-    """Seek as any intent does, on trial. Only if that fills it does anything else change."""
+    """Try out the intent's matches, and make them only if they fill it. Otherwise, cancel it."""
     trial = Trial(state, security, trader, intent, at)
     if trial.failure is None:
         trial.carry_out(state, security, at)

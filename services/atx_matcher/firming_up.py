@@ -32,7 +32,10 @@ def check_firm_up(state: State, security: Security, terms: NewIntent) -> Refusal
 
 
 def firm_up(state: State, security: Security, invitation: Invitation, at: int) -> None:
-    """Its firm-up has come. The invitation ends last, so that a new stretch can redo the rest."""
+    """Take an invitation's firm-up, and match the pair unless the other side has yet to answer.
+
+    The invitation is ended last, so that a new stretch can redo the steps before that.
+    """
     terms, partner = invitation.firm_up, state.invitations.partner_of(invitation)
     assert terms is not None
     if partner is None or partner.has_ended:

@@ -8,19 +8,19 @@ from atx.carryover import ENDED, FREE, REQUEST
 from atx_matcher.interest import LiveIntent, LiveOrder
 
 Live = LiveIntent | LiveOrder | bytes
-"""Bytes are a packed order: an external Book may never say that a day's orders ended, and packed
-they take a quarter of the memory and of a snapshot's time."""
+"""A live intent or order. An order may be packed as bytes, since an external Book may never say
+that it ended. Packed orders take a quarter of the memory and of a snapshot's time."""
 
 Ids = dict[str, Live | int]
-"""In the order in which they were entered. A number is ENDED, FREE or REQUEST."""
+"""What each id stands for, in order of entry. A number is ENDED, FREE or REQUEST."""
 
 _SLACK = 32
 
 
 class UserIds(Ids):
-    """Change it only through its methods. They keep lists of the live ids, the packed orders' and
-    the spent ids, so that a step that concerns one kind need not walk over the others.
+    """One user's ids in one symbol. Change it only through its methods.
 
+    They list the live, packed and spent ids, so a step that concerns one kind skips the others.
     A list takes a fifth of a set's memory, but may still name an id that no longer belongs in it.
     """
 
@@ -31,10 +31,10 @@ class UserIds(Ids):
         self._live: list[str] = []
         self._packed: list[str] = []
         self._put_off: list[tuple[int, str]] = []
-        """A heap of the packed orders that need no looking at until the time before each."""
+        """A heap of (time, id) for the packed orders that need no looking at until that time."""
         self._spent: list[str] = []
         self._places: dict[str, int] | None = None
-        """Each id's place here, noted on a day when a free id is used again: it keeps its place."""
+        """Each id's place in this dict. Made when a free id is reused, as that keeps its place."""
         for id, found in (saved or {}).items():
             if isinstance(found, int):
                 self.spend(id, found)
@@ -95,7 +95,10 @@ class UserIds(Ids):
                 self._spent.append(id)
 
     def _still_live(self, ids: list[str]) -> list[str]:
-        """In this dict's order. An id that was forgotten and entered again counts at its last."""
+        """Those of the ids that are still live, in this dict's order.
+
+        An id that was forgotten and entered again takes the place of its last entry.
+        """
         last_first = dict.fromkeys(id for id in ids[::-1] if type(self.get(id, FREE)) is not int)
         live = list(reversed(last_first))
         if places := self._places:

@@ -20,7 +20,7 @@ Ticketed = tuple[int, int]
 """A ticket and a price."""
 
 Bound = deque[Ticketed]
-"""Prices in flight, of which the first is the furthest. One that a later outdoes is dropped."""
+"""Prices in flight, the most extreme first. A price is dropped when a later one reaches it."""
 
 
 def _add_to_highest(bound: Bound, ticket: int, price: int) -> None:
@@ -44,26 +44,26 @@ class InFlightState(Record):
 
 
 class InFlight:
-    """For one symbol. With an external Book, only matches are ever in flight."""
+    """The prices in flight for one symbol. With an external Book, only matches are in flight."""
 
     def __init__(self, saved: InFlightState | None = None) -> None:
         saved = saved or InFlightState()
         self.book_bid, self.book_offer = saved.book_bid, saved.book_offer
         """The built-in Book's public quote, which gets here before the CBBO that includes it."""
         self._market_buy, self._sell = saved.market_buy, saved.sell
-        """The last ticket of each kind, while it is in flight."""
+        """The tickets of the latest market buy and the latest sell, or 0 once answered."""
         self._bounds = tuple(map(deque, saved.bounds))
         self._bids, self._offers, self._high_sales, self._low_sales = self._bounds
         self._short_orders: dict[tuple[str, str], int] = {}
         self._short_limits: SortedList[int] = SortedList()
 
     def save(self) -> InFlightState:
-        """The short orders are left out, since the orders themselves tell of them."""
+        """The state for a snapshot. The short orders are left out, and rebuilt from the orders."""
         bounds = tuple(map(list, self._bounds))
         return InFlightState(self.book_bid, self.book_offer, self._market_buy, self._sell, bounds)
 
     def add_match(self, ticket: int, price: int) -> None:
-        """The match would set the last sale."""
+        """Put in flight the price of a match that would set the last sale."""
         _add_to_highest(self._high_sales, ticket, price)
         _add_to_lowest(self._low_sales, ticket, price)
 
@@ -81,7 +81,7 @@ class InFlight:
             _add_to_lowest(self._low_sales, ticket, ANY_PRICE if terms.side == "short" else 0)
 
     def release(self, ticket: int) -> None:
-        """All up to this ticket has had its effect."""
+        """Take out of flight everything up to this ticket, since it has had its effect."""
         for bound in self._bounds:
             while bound and bound[0][0] <= ticket:
                 bound.popleft()

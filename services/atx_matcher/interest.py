@@ -49,10 +49,10 @@ class LiveIntent(Record, tag=1):
 
 @final
 class LiveOrder(Record, tag=2):
-    """`Waiting` explains the fields from `ending` to `held`."""
+    """An order that has not ended. `Waiting` explains the fields from `ending` to `held`."""
 
     terms: NewOrder
-    """As the Book last confirmed them."""
+    """The order's terms, as the Book last confirmed them."""
     open: int
     closes: int
     pending: int = 0
@@ -65,7 +65,7 @@ class LiveOrder(Record, tag=2):
     parts: int = 0
     """How many times some of it was routed."""
     fingerprints: bytes = b""
-    """Those of the external Book's reports on it, end to end."""
+    """The fingerprints of the external Book's reports on this order, joined end to end."""
     ending: Ending | None = None
     withdrawn: int = 0
     next_ending: Ending | None = None

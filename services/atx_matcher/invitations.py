@@ -29,7 +29,10 @@ OUTAGE, FIRM_UP = "outage", "firm_up"
 
 
 def end_invitation(state: State, invitation: Invitation, fault: str, at: int) -> None:
-    """Without a fault, it was honoured."""
+    """End an invitation, and update its user's score. An empty `fault` means it was honoured.
+
+    If the new score suspends the user, its conditionals in the symbol are cancelled.
+    """
     terms = invitation.conditional
     outcome: Outcome = "honoured" if not fault else "excused" if invitation.excuse else "missed"
     before = state.invitations.score(terms.user, terms.symbol)
@@ -45,7 +48,7 @@ def end_invitation(state: State, invitation: Invitation, fault: str, at: int) ->
 
 
 def cancel_firm_ups(state: State, invitation: Invitation, at: int, reason: str = FIRM_UP) -> None:
-    """What is left of its pair's. The reason never says what the other side did."""
+    """Cancel what is left of the pair's firm-ups. The reason never says what the other side did."""
     security = state.securities[invitation.conditional.symbol]
     for each in filter(None, (state.invitations.partner_of(invitation), invitation)):
         if (intent := still_live(security, each.firm_up)) is not None:
@@ -59,7 +62,10 @@ def still_live(security: Security, terms: NewIntent | None) -> LiveIntent | None
 
 
 def lapse_next(state: State, now: int) -> None:
-    """The earliest expiry has come, by the entry that is stamped `now`."""
+    """Expire the invitation that is due first, unless it has ended already.
+
+    `now` is the time of the entry that brought the expiry. If that is too late, the venue was down.
+    """
     expires, key = heappop(state.lapses)
     invitation = state.invitations.by_key.get(key)
     if invitation is not None and invitation.expires == expires and not invitation.has_ended:
@@ -70,7 +76,10 @@ def lapse_next(state: State, now: int) -> None:
 
 
 def before_control(state: State, change: TradingControl) -> None:
-    """It comes ahead of the control's own results, so that no new stretch begins between them."""
+    """End or excuse the open invitations that a control message gets in the way of.
+
+    This comes ahead of the control's own results, so that no new stretch begins between them.
+    """
 
     def is_in_symbol(terms: NewIntent) -> bool:
         return terms.symbol == getattr(change, "symbol", None)
@@ -90,7 +99,7 @@ def before_control(state: State, change: TradingControl) -> None:
 
 
 def before_kill(state: State, kill: KillSwitch) -> None:
-    """The operator's switch excuses, and the subscriber's own does not."""
+    """Excuse the invitations that the operator's kill switch bars. A subscriber's excuses none."""
     if kill.engaged and not kill.by:
         barred = _open(state, lambda t: kill.party in ("", subscriber_of(t.user), t.user))
         _excuse(state, barred, "kill_switch", kill.at)
@@ -101,7 +110,7 @@ def interrupted(state: State, entry: Interrupted) -> None:
 
 
 def excuse_miss(state: State, firm_up: NewIntent) -> None:
-    """The firm-up is stamped in time, but a later stamp reached the journal ahead of it."""
+    """Excuse a miss whose firm-up was stamped in time, but was overtaken by a later stamp."""
     if state.invitations.named_by(firm_up) is None:
         about = (firm_up.at, firm_up.user, firm_up.firm_up, firm_up.symbol)
         score = score_with_a_miss_excused(state.invitations.score(firm_up.user, firm_up.symbol))
@@ -116,7 +125,7 @@ def _open(
 
 
 def _excuse(state: State, invitations: list[Invitation], reason: str, at: int) -> None:
-    """They stay open, since the way may clear in time."""
+    """Excuse the invitations, but leave them open, since the obstacle may clear in time."""
     for terms in (each.conditional for each in invitations if not each.excuse):
         score = state.invitations.score(terms.user, terms.symbol)
         excused = InvitationExcused(at, terms.user, terms.id, terms.symbol, reason, score)

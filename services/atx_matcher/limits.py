@@ -40,7 +40,10 @@ def breach(
 
 
 def _beyond_collar(security: Security, terms: Terms, most: int) -> str | None:
-    """Only a limit that gives too much away is beyond it, and not one that is far from trading."""
+    """Say how the limit breaks the price collar, or return None if it does not.
+
+    Only a limit that gives too much away breaks it, and not one that is far from trading.
+    """
     buying = terms.side == "buy"
     name, price = ("offer", security.cbbo.offer) if buying else ("bid", security.cbbo.bid)
     if not price:
@@ -55,7 +58,7 @@ def _beyond_collar(security: Security, terms: Terms, most: int) -> str | None:
 
 
 def _too_many_intents(party: str, most: int, trader: Trader) -> str:
-    """R10: the firm's limit, once reached, is a count of its other users' intents."""
+    """Word the refusal. R10: the firm's limit is not stated, as it counts other users' intents."""
     if party == trader.name:
         return f"{party} may have {most:,} live intents at most; cancel one"
     return f"{party} has reached its limit on live intents; cancel one, or ask an administrator"
@@ -69,7 +72,10 @@ def _caps(state: State, trader: Trader) -> Iterator[tuple[str, Caps, list[str]]]
 
 
 def _valuation(security: Security, terms: Terms) -> int:
-    """A sell limit of a penny does not make a sale small, so the market's price counts too."""
+    """The price at which to value a request, for the limit on value.
+
+    A sell limit of a penny does not make a sale small, so the market's price counts too.
+    """
     if terms.side == "buy":
         return terms.limit or security.cbbo.offer or security.listing.last_sale
     return max(terms.limit, security.cbbo.bid or security.listing.last_sale)

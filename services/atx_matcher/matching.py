@@ -20,7 +20,8 @@ from atx_matcher.trader import Trader
 PRICES_KEPT = 16_384
 
 MAX_INTENTS_MET = 1_000
-"""A killed `fok` intent leaves the CIB as it was, so with no bound each could cost a whole walk."""
+"""The most intents that one `fok` intent may meet. A killed one leaves the CIB as it was, so with
+no bound each could cost a whole walk."""
 
 KILLED = Ending("cancelled", reason="fok")
 SELF_TRADE = Ending("cancelled", reason="self_trade")
@@ -102,7 +103,7 @@ def _end_self_trades(
     at: int,
     on_end: Callable[..., None],
 ) -> bool:
-    """R14: what arrives meets all the peers at once. False if none of them has its key."""
+    """R14: prevent self-trades with all the peers at once, and return whether there were any."""
     terms, has_met = incoming.terms, False
     for passive in peers.with_key(self_trade_key(terms.user, terms.stp_key)):
         has_met, loser = True, incoming if terms.stp_mode == "cancel_newest" else passive

@@ -17,7 +17,7 @@ from atx_matcher.state import State
 
 
 def look_for_pair(state: State, security: Security, active: LiveIntent, at: int) -> None:
-    """Invite each conditional of the pair that it makes, if it makes one."""
+    """Look for an intent to pair with `active`. If there is one, invite the pair's conditionals."""
     terms, rules = active.terms, state.trading.rules
     is_leaving = terms.duration == "ioc" and not terms.conditional
     if not rules.conditionals or is_leaving or not (price := price_for(state, security, terms, at)):
@@ -58,7 +58,10 @@ def price_for(state: State, security: Security, active: NewIntent, at: int) -> i
 def search_for(
     state: State, security: Security, active: LiveIntent, price: int, at_least: int = 1
 ) -> Search:
-    """Whatever its self-trade mode, it passes over its own key: a conditional cancels nothing."""
+    """Build the search for the other side of an active intent's pair.
+
+    It skips its own self-trade key whatever its mode, because a conditional cancels nothing.
+    """
     terms, cbbo, size = active.terms, security.cbbo, active.open
     buying = terms.side == "buy"
     return (

@@ -10,7 +10,7 @@ from atx_matcher.weights import Weights
 
 
 class Peers:
-    """The eligible intents of one tier or PAG. Whatever lists them does so in time order."""
+    """The eligible intents of one tier or PAG. Every method yields them in time order."""
 
     def __init__(
         self, indexed: list[tuple[IndexedRun, Weights, int]], newest: list[LiveIntent]
@@ -35,7 +35,7 @@ class Peers:
         return type(self)(indexed, [i for i in self._newest if i.smallest_match == 1])
 
     def candidates(self, size: int, total: int, least: int) -> Iterator[LiveIntent]:
-        """All that have a share of `size`, and few others."""
+        """Yield every intent that gets a share of `size`, and a few that may not."""
         for run, weights, some in self._indexed:
             if size < total:
                 some = weights.with_a_share(size, total, least, some)

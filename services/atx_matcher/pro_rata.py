@@ -15,7 +15,7 @@ Share = tuple[LiveIntent, int]
 class Arrival(NamedTuple):
     size: int
     least: int
-    """The smallest match that it takes."""
+    """The smallest match that the arriving order or intent will take."""
     lot: int
     most_shares: int | None
     """Among how many intents it may be shared, if there is a bound."""
@@ -37,7 +37,10 @@ def allocate(peers: Peers, arrival: Arrival) -> list[Share] | None:
 
 
 def _shares(intents: Iterable[LiveIntent], total: int, arrival: Arrival) -> list[Share]:
-    """To the nearest board lot, with a half rounded up. One below a minimum fill is left out."""
+    """Work out each intent's share, to the nearest board lot with a half rounded up.
+
+    A share below a minimum fill is left out.
+    """
     size, _, lot, most = arrival
 
     def each() -> Iterator[Share]:
@@ -52,7 +55,7 @@ def _shares(intents: Iterable[LiveIntent], total: int, arrival: Arrival) -> list
 
 
 def _share_again(peers: Peers, shares: list[Share], total: int, arrival: Arrival) -> list[Share]:
-    """Those that missed a minimum fill leave the total. That only raises the others' shares."""
+    """Share again without the intents that missed a minimum fill, which only raises the rest."""
     met = [intent for intent, _ in shares if arrival.smallest_match(intent) > 1]
     others = peers.without_minimums() if arrival.least == 1 else Peers([], [])
     new_total = others.total() + sum(intent.open for intent in met)
@@ -63,7 +66,10 @@ def _share_again(peers: Peers, shares: list[Share], total: int, arrival: Arrival
 
 
 def _even_out(peers: Peers, shares: list[Share], arrival: Arrival) -> list[Share]:
-    """By time, the latest go short, or the earliest take as much as they can of what is over."""
+    """Make the rounded shares add up to what arrived.
+
+    If they are too many, the latest intents go short. If too few, the earliest take all they can.
+    """
     left, given = arrival.size, {}
     for intent, share in shares:
         if (share := min(share, left)) >= arrival.smallest_match(intent):

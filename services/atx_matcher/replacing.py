@@ -75,7 +75,7 @@ def check_replace(
 
 
 def check_order_replace(state: State, order: LiveOrder, request: Replace) -> Refusal | None:
-    """Refuse it only if it would fail whether the earlier replaces succeed or not."""
+    """Check an order's replace. It is refused only if it fails however the earlier ones end."""
     if_refused = new = possible_results(order, request)[0]
     if order.replaces:
         new = order.possible_terms()[-1]

@@ -75,7 +75,7 @@ def with_fills_first(results: list[Entry]) -> list[Entry]:
 
 
 def _put_in_flight(state: State, carryover: Carryover, interests: list[CarriedInterest]) -> None:
-    """R5: any routed order or pending match may have an effect that has yet to come back."""
+    """R5: put routed orders and pending matches in flight, as their effects may be yet to come."""
     symbols = dict.fromkeys(match.symbol for match in state.pending.values())
     for match in state.pending.values():
         security, match.ticket = state.securities[match.symbol], 0
@@ -94,7 +94,7 @@ def _put_in_flight(state: State, carryover: Carryover, interests: list[CarriedIn
 
 
 def _finish_verdict(state: State, carryover: Carryover) -> None:
-    """One or both of its sides have been told already, and are not told again."""
+    """Finish a verdict that was cut off, without telling again a side that was already told."""
     if carryover.told:
         verdict = carryover.unread[batch.MATCHER].pop(0)
         told = {(side.match, side.user, side.id) for side in carryover.told}
@@ -107,7 +107,7 @@ def _finish_verdict(state: State, carryover: Carryover) -> None:
 
 
 def _finish_allocation(state: State, carryover: Carryover) -> None:
-    """R14: sharing out only the rest would give a second share to those that have had theirs.
+    """R14: finish an allocation that was cut off. Sharing only the rest would serve some twice.
 
     So the whole is tried out again, and if that begins with the recorded matches, it is completed.
     """
@@ -164,7 +164,10 @@ def _finish_intent(
 
 
 def _finish_invitations(state: State, at: int) -> None:
-    """The shard stood still while the stretch was opened, so those still open are excused."""
+    """Finish the firm-ups that were cut off, and excuse the invitations that are still open.
+
+    They are excused because the shard stood still while the stretch was opened.
+    """
     for invitation in list(state.invitations.by_key.values()):
         if invitation.firm_up is not None and not invitation.has_ended:
             firm_up(state, state.securities[invitation.conditional.symbol], invitation, at)
@@ -186,7 +189,7 @@ def _finish_order(
 
 
 def _finish_request(state: State, request: Cancel | Replace, at: int) -> None:
-    """It was taken, and may have been cut off before its effect or its refusal."""
+    """Finish a cancel or replace that was taken, but may not have had its effect or its refusal."""
     security = state.securities[request.symbol]
     owner = request.owner if isinstance(request, Cancel) else request.user
     target = security.find(owner, request.target)

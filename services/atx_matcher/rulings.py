@@ -26,13 +26,13 @@ def rule(state: State, ruling: Ruling) -> None:
 
 
 def _as_it_ended(state: State, side: TradeSide) -> TradeSide:
-    """It may have ended since it was looked up."""
+    """Bring a side up to date from the inquiry, since it may have ended after it was looked up."""
     noted = state.inquiry.sides if state.inquiry and not side.ended_at else ()
     return next((n for n in noted if n.ended_at and (n.user, n.id) == (side.user, side.id)), side)
 
 
 def _undo(interest: Interest, shares: int) -> None:
-    """The total falls too, so that no later replace brings the shares back unasked."""
+    """Take shares out of `filled` and the total, so that no replace brings them back unasked."""
     interest.filled -= shares
     interest.terms = with_more(interest.terms, -shares)
     if isinstance(interest, LiveOrder):

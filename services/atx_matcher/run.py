@@ -12,7 +12,7 @@ from atx_matcher.weights import Weights
 
 
 class IndexedRun:
-    """A search costs a few operations on each column, whatever the intents and the market are.
+    """Indexed intents. A search costs a few operations a column, whatever the intents and market.
 
     An intent's terms never change, since a replace makes a new intent. Its open quantity does, so
     what is indexed of that can be out of date, and each candidate is tested before it is returned.
@@ -24,11 +24,11 @@ class IndexedRun:
         self.pags: dict[str, list[tuple[int, int]]] = {}
         """For each subscriber that has sought a match here, its PAGs' ranks and their intents."""
         self.weights: Weights | None = None
-        """Made when an allocation first needs them (R14)."""
+        """R14: the index of open quantities, made when an allocation first needs it."""
         self._intents: list[LiveIntent | None] = [*intents]
         self._stamps = [intent.stamp for intent in intents]
         self._available = (1 << self.length) - 1
-        """The intents that are not known to have no shares open."""
+        """The set of intents that may have shares open. One is dropped when found to have none."""
         terms = [intent.terms for intent in intents]
         self._limits = ConditionIndex([sign * t.limit for t in terms])
         self._spreads = ConditionIndex([t.min_spread for t in terms])
@@ -72,7 +72,10 @@ class IndexedRun:
             self.reweigh(intent)
 
     def weigh(self, lot: int) -> Weights:
-        """While the run has weights, the sets of available intents and of blocks are exact too."""
+        """Return the run's weights, making them if need be.
+
+        While the run has weights, its sets of available intents and of blocks are exact too.
+        """
         if self.weights is None or self.weights.lot != lot:
             self.weights = Weights(self._intents, lot)
             self._available = self.weights.open.at_least(1, self._available)
@@ -155,7 +158,7 @@ class IndexedRun:
                 yield intent
 
     def _first(self, candidates: int, rank: int, size: int, least: int) -> LiveIntent | None:
-        """The earliest whose open quantity really does fit."""
+        """The earliest candidate whose open quantity really fits, since the index may be stale."""
         while candidates:
             bits = candidates.bit_length()
             intent, bit = self._intents[-bits], 1 << bits - 1

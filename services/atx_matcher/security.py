@@ -47,8 +47,8 @@ class Security:
         self.sells = BookSide(False, volume_priority)
         self.volume_priority = volume_priority
         self.pairing_sides: dict[tuple[bool, bool], BookSide] = {}
-        """R13: by whether they are conditional and whether they buy, the intents that a pair may
-        take. The firm ones are in `buys` or `sells` too, and the conditionals are only here."""
+        """R13: the intents that a pair may take, keyed by (is conditional, is buying). The firm
+        ones are in `buys` or `sells` too, and the conditionals are only here."""
 
     def sides(self) -> list[BookSide]:
         return [self.buys, self.sells, *(side for _, side in sorted(self.pairing_sides.items()))]

@@ -20,7 +20,7 @@ from atx_matcher.security import Security
 from atx_matcher.trader import Trader
 
 Situation = tuple[type, bool, int, int]
-"""All that sets a price beside the rules: what arrives, whether it buys, the bid and the offer."""
+"""What sets a price, besides the rules: the type that arrives, whether it buys, bid and offer."""
 
 
 class State(Logic[Entry]):
@@ -30,7 +30,7 @@ class State(Logic[Entry]):
         self.has_builtin_book = False
         self.is_pro_rata = False
         self.prices: dict[Situation, int] = {}
-        """R4's recent answers, since a market keeps coming back to the same few quotes."""
+        """A cache of R4's prices, since a market keeps coming back to the same few quotes."""
         self.roster = Roster()
         self.securities: dict[str, Security] = {}
         self.traders: dict[str, Trader] = {}
@@ -40,7 +40,7 @@ class State(Logic[Entry]):
         self.administration_ids: dict[str, dict[str, None]] = {}
         """The ids used since the close by requests that name no symbol."""
         self.inquiry: Inquiry | None = None
-        """The one whose ruling is yet to come."""
+        """The inquiry that is waiting for its ruling, if any."""
         self.invitations = Invitations()
         self.lapses: list[tuple[int, str]] = []
         """A heap of the invitations' expiries and keys. Some of them may have ended."""
@@ -91,13 +91,13 @@ class State(Logic[Entry]):
         self._firms.setdefault(trader.subscriber, []).append(trader)
 
     def traders_of(self, party: str) -> list[Trader]:
-        """The party is a subscriber, a user, or empty for everybody."""
+        """The traders of a party, which is a subscriber, a user, or empty for everybody."""
         if party in self.traders:
             return [self.traders[party]]
         return self._firms.get(party, []) if party else list(self.traders.values())
 
     def securities_of(self, users: Iterable[str]) -> list[Security]:
-        """Those in which any of the users may have a live intent or order."""
+        """The securities in which any of the users may have a live intent or order."""
         traders = (self.traders[user] for user in users if user in self.traders)
         symbols = {symbol for trader in traders for symbol in trader.symbols}
         return sorted((self.securities[symbol] for symbol in symbols), key=attrgetter("number"))

@@ -1,4 +1,4 @@
-"""A user as the matcher meets it on every request: the roster, worked out ahead."""
+"""A user's settings from the roster, worked out ahead because every request needs them."""
 
 from typing import get_args
 
@@ -28,9 +28,9 @@ class Trader:
         self.subscriber = subscriber_of(name)
         self.live_intents = 0
         self.live_conditionals = 0
-        """How many of those are conditional."""
+        """How many of the live intents are conditional."""
         self.symbols: set[str] = set()
-        """Those in which it may have a live intent or order."""
+        """The symbols in which the user may have a live intent or order."""
         self.refresh(roster)
 
     def refresh(self, roster: Roster) -> None:

@@ -10,7 +10,7 @@ from atx_matcher.trader import Trader
 
 
 class Trial:
-    """What seeking would do. It stands in for the effects, and puts back the shares it moved."""
+    """A dry run of `seek`. It notes the matches and cancels, and puts back the shares it moved."""
 
     def __init__(
         self, state: State, security: Security, trader: Trader, incoming: Interest, at: int

@@ -99,7 +99,7 @@ def acknowledged(state: State, answer: Acknowledged) -> None:
 
 
 def _record_sale(state: State, trade: Validated | Trade) -> None:
-    """Dissemination is told of a new last sale right after its print."""
+    """Note any new last sale that a trade sets. Dissemination hears of it right after the print."""
     trading, at = state.trading, trade.at
     is_news = (
         trade.price != trading.listings[trade.symbol].last_sale or trade.closes < trading.closes
@@ -110,7 +110,7 @@ def _record_sale(state: State, trade: Validated | Trade) -> None:
 
 
 def _judged(state: State, match: Match) -> tuple[Security, Interest, Interest]:
-    """The match's security and sides. With an external Book, it is no longer in flight."""
+    """Return a judged match's security and sides. With an external Book, release its ticket too."""
     security = state.securities[match.symbol]
     if match.ticket and not state.has_builtin_book:
         security.in_flight.release(match.ticket)

@@ -28,7 +28,7 @@ class Numbers:
             for digit in range(self._most.bit_length())
         ]
         self._totals: dict[int, int] = {}
-        """The latest answers, since the market keeps waking the same intents."""
+        """A cache of recent totals by set, since the market keeps waking the same intents."""
 
     def change(self, place: int, value: int) -> None:
         if not (flipped := self._values[place] ^ value):
@@ -51,7 +51,7 @@ class Numbers:
         return total
 
     def at_least(self, value: int, among: int) -> int:
-        """Digit by digit from the highest, as one compares two numbers."""
+        """The set of intents whose number is at least `value`, compared from the highest digit."""
         if value > self._most:
             return 0
         above, equal, digit = 0, among, len(self._digits)
@@ -74,9 +74,10 @@ def half_lots_for(minimum: int, lot: int) -> int:
 
 
 class Weights:
-    """An intent's *claim* is its open quantity, divided by the least exact share that it can use.
+    """The open quantity, the minimum and the *claim* of each intent in a run.
 
-    It has a share if its claim reaches its group's total divided by what arrives. So one comparison
+    A claim is the open quantity divided by the least exact share that the intent can use. An intent
+    has a share if its claim reaches its group's total divided by what arrives. So one comparison
     finds all those that have a share, whatever their minimum fills.
     """
 
@@ -94,7 +95,7 @@ class Weights:
         self.claims.change(place, claim)
 
     def with_a_share(self, size: int, total: int, least: int, among: int) -> int:
-        """Those whose share reaches their minimum and `least`, and any that miss by a hair."""
+        """The intents whose share reaches their minimum and `least`, and any that barely miss."""
         among = self.claims.at_least(CLAIM_SCALE * total // size, among)
         if among and least > self.lot:
             smallest = half_lots_for(least, self.lot) * self.lot * total // (2 * size)

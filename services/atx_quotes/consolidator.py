@@ -32,7 +32,7 @@ class QuoteState(Record):
     trading: Trading = msgspec.field(default_factory=Trading)
     montages: dict[str, Montage] = {}
     heard_at: dict[str, int] = {}
-    """For each market that has quoted here since it last dropped out."""
+    """When each market was last heard from, if it has quoted here since it last dropped out."""
     fresh_until: int = 0
     closing_sales: dict[str, int] = {}
     """Each listing's `sales` when its previous close was set."""
@@ -103,7 +103,10 @@ class Consolidator(Logic[Entry]):
             self.results.append(last_sale)
 
     def _lot_moved(self, moved: LotMoved) -> None:
-        """A sale that the validator had not heard of is a later one, and stands."""
+        """Take the validator's new last sale and previous close, which imply another board lot.
+
+        If there is a sale that the validator had not heard of, that one is later, and stands.
+        """
         listing = self.trading.listings[moved.symbol]
         if moved.actions != listing.actions:
             return
@@ -153,7 +156,10 @@ class Consolidator(Logic[Entry]):
         self._vouch(change)
 
     def _vouch(self, entry: Entry) -> None:
-        """Lend the quotes a lease, so that nothing matches on them if this service falls silent."""
+        """Extend the time until which the quotes count as fresh, once half of it is used up.
+
+        If this service falls silent, the time runs out and nothing matches on them.
+        """
         timeout, known = self.trading.settings.quote_timeout, self._known
         if timeout and known.fresh_until - entry.at <= timeout // 2:
             until = min(self._drops_at(), entry.at + timeout)
@@ -174,7 +180,10 @@ class Consolidator(Logic[Entry]):
     )
 
     def pass_time(self, at: int) -> None:
-        """R10: each thing bears its own time, since `at` may be that of an off-market trade."""
+        """Apply the planned changes that are due by `at`, and drop the markets that fell silent.
+
+        R10: each bears its own time, since `at` may be that of an off-market trade.
+        """
         heard_at = self._known.heard_at
         while min(self.trading.due_at, drops_at := self._drops_at()) <= at:
             if self.trading.due_at <= drops_at:
@@ -204,7 +213,7 @@ class Consolidator(Logic[Entry]):
                     self._announce(symbol, montage, at)
 
     def _clear(self, at: int, keep_book: bool) -> None:
-        """The readers have cleared their quotes too, so whatever remains is announced anew."""
+        """Forget the markets' quotes. The readers do too, so whatever remains is announced anew."""
         self._known.heard_at.clear()
         for symbol, montage in self._known.montages.items():
             for market in list(montage.quotes if keep_book else montage.tops):
@@ -244,7 +253,7 @@ class Consolidator(Logic[Entry]):
 
     @classmethod
     def resume(cls, shard: int, carryover: Carryover) -> Self:
-        """Every CBBO is announced again, since its readers may have seen only some of the last."""
+        """Start from a carryover. Announce every CBBO again, as readers may have missed some."""
         trading, cbbos, _, cleared_at = carryover.caught_up()
         self = cls(shard, QuoteState(trading))
         known = self._known

@@ -23,7 +23,7 @@ class Feeds(Gate):
     reader = BodyReader(MarketData)
 
     def __init__(self, resolution: int = SECOND // 20) -> None:
-        """A market that is busy in one shard is made known to the others once a `resolution`."""
+        """`resolution` is how often other shards are told that a market busy in one is alive."""
         self._resolution = resolution
         self._told_at: dict[tuple[str, int], int] = {}
 
@@ -65,7 +65,7 @@ class Feeds(Gate):
         return shard, market.Sale(at, name, symbol, price, message.size)
 
     def _spread_word(self, at: int, admission: Admission) -> None:
-        """R2: whatever a market sends shows that it is alive, in every shard."""
+        """R2: tell the shards that a message did not reach that its market is alive."""
         if not any(isinstance(receipt, Received) for receipt in admission.receipts):
             return
         name = self._markets[admission.account]
@@ -80,7 +80,7 @@ class Feeds(Gate):
 
 
 def _regular(side: str, levels: list[Level]) -> list[tuple[int, int]]:
-    """R2: other kinds of order never count, though they are checked like the rest."""
+    """R2: the price and size of each regular level. Other kinds are checked, but never count."""
     regular = []
     try:
         for level in levels:

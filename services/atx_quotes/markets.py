@@ -38,7 +38,10 @@ class MonitoredFeeds(Feeds):
 
 
 class MarketMonitor(Monitor):
-    """Only the instance that takes the feeds hears the markets, so only that one reports."""
+    """Checks for silent markets and unquoted symbols.
+
+    Only the instance that takes the feeds hears the markets, so only that one reports on them.
+    """
 
     def __init__(
         self,

@@ -16,7 +16,7 @@ NOTHING = (0, 0, 0, 0, 0, 0)
 
 
 def top_of(quote: Quote, board_lot: int) -> Top:
-    """Only orders of at least one board lot count, each judged alone."""
+    """A quote's best bid and offer. Only orders of a board lot or more count, each judged alone."""
     bid = bid_size = offer = offer_size = 0
     for price, size in quote.bids:
         if size >= board_lot and price >= bid:
@@ -29,14 +29,14 @@ def top_of(quote: Quote, board_lot: int) -> Top:
 
 class Montage(Record):
     quotes: dict[str, Quote] = {}
-    """Kept whole, since a new board lot changes which orders count."""
+    """Each market's latest quote, kept whole since a new board lot changes which orders count."""
     tops: dict[str, Top] = {}
     announced: Best = NOTHING
     book: Top | None = None
     """The built-in Book's quote, which is kept but not shown while the market is closed."""
 
     def show(self, quote: Quote, board_lot: int) -> bool:
-        """Whether the market's best changed."""
+        """Store a market's quote, and return whether its best bid or offer changed."""
         old, new = self.tops.get(quote.market), top_of(quote, board_lot)
         self.quotes[quote.market], self.tops[quote.market] = quote, new
         return new != old

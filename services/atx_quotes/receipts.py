@@ -28,7 +28,7 @@ class QuoteReceipts:
         self._worker = worker
 
     async def run(self) -> None:
-        """The worker runs by itself."""
+        """Do nothing, since the worker is run separately."""
 
     def objection(self) -> str | None:
         return None if self._worker.is_ready else "the quote service is catching up"
@@ -38,7 +38,7 @@ class QuoteReceipts:
 
 
 class RemoteQuoteReceipts:
-    """The same, for a shard that another process consolidates."""
+    """Like `QuoteReceipts`, for a shard that another process consolidates."""
 
     def __init__(self, bus: Bus, shard: int) -> None:
         self._bus, self._subject = bus, f"{CONSOLIDATED}{shard}"
@@ -68,7 +68,7 @@ class ReceiptServer:
                 tasks.create_task(self._serve(worker))
 
     async def drain(self) -> None:
-        """The edge asks again."""
+        """Do nothing, since the edge repeats any question that goes unanswered."""
 
     def status(self) -> PartStatus:
         self._status.is_active = any(worker.lease.is_held for worker in self._workers)
@@ -117,7 +117,7 @@ def _refuse_symbol(symbol: str, admission: Admission, place: int) -> None:
 
 
 def refuse_unlisted(trading: Trading, admission: Admission, entry: object, place: int) -> None:
-    """Only the shard knows its listings, so this is found out after the entry is stored."""
+    """Refuse an entry for an unlisted symbol, after it is stored: only the shard knows listings."""
     symbol = getattr(entry, "symbol", None)
     if symbol is not None and not trading.is_listed(symbol):
         _refuse_symbol(symbol, admission, place)

@@ -12,7 +12,10 @@ from atx_validator.validator import Validator, ValidatorState
 
 
 class LoneBook(Validator):
-    """It reads only the matcher's results, which restate the controls, and judges no match."""
+    """A validator that only hosts the Book, and judges no match.
+
+    Besides the clock, it reads only the matcher's results, which restate the controls.
+    """
 
     name = batch.BOOK
     reads = (batch.CLOCK, batch.MATCHER)

@@ -15,7 +15,7 @@ Report = Callable[[Entry], None]
 
 
 def note_trade(trading: Trading, trade: Validated | Trade, report: Report) -> None:
-    """Call this before the trade is recorded as the last sale."""
+    """Report a trade whose price implies another board lot. Call it before recording the trade."""
     last_sale = trading.listings[trade.symbol].last_sale
     if trade.sets_last_sale and board_lot(trade.price) != board_lot(last_sale):
         counts = (trade.sales, trade.closes, trade.actions)
@@ -26,7 +26,7 @@ def note_trade(trading: Trading, trade: Validated | Trade, report: Report) -> No
 def watching_lots(
     trading: Trading, cause: LastSale | Ruling, report: Report, is_overtaken: bool = False
 ) -> Iterator[None]:
-    """The block applies the cause, which may move the previous close as well as the last sale.
+    """Report if the `with` block moves the last sale or previous close to another board lot.
 
     If the operator's new price has overtaken a sale, the quote service took the two in the other
     order, and so is told in any case.

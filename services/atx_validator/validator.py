@@ -28,7 +28,7 @@ from atx_book import BookState, VisibleBook
 from atx_validator.lots import note_trade, watching_lots
 
 MISSED_AFTER = SECOND
-"""A planned change that no tick has brought about by then fell in an outage."""
+"""A planned change that is overdue by more than this counts as having fallen in an outage."""
 
 
 class ValidatorState(Record):
@@ -36,7 +36,7 @@ class ValidatorState(Record):
     quotes: dict[str, Cbbo] = {}
     public_trades: dict[str, int] = {}
     off_market_trades: dict[str, tuple[int, int]] = {}
-    """For each subscriber and symbol, the latest time of one and how many had that time."""
+    """For each subscriber and symbol, its latest off-market trade's time, and a count within it."""
     book: BookState = msgspec.field(default_factory=BookState)
     unacknowledged: dict[str, int] = {}
     """For each symbol, the last ticket that came while its Book was not open."""
@@ -105,13 +105,13 @@ class Validator(Logic[Entry]):
         self._trading.record_trade(trade)
 
     def _public_id(self, symbol: str) -> str:
-        """R10: it counts the symbol's public trades, and nothing hidden."""
+        """Make a trade's id. R10: it counts the symbol's public trades, and nothing hidden."""
         counts = self._known.public_trades
         count = counts[symbol] = counts.get(symbol, self._known.trade_ids_from) + 1
         return f"{symbol}-A{count}"
 
     def _off_market_id(self, match: Match) -> str:
-        """R10: made from the time, so that it does not count the subscriber's other trades."""
+        """Make an off-market trade's id from its time, so that it counts no other trades (R10)."""
         key = f"{subscriber_of(match.buyer)} {match.symbol}"
         at, count = self._known.off_market_trades.get(key, (0, 0))
         stamp = self._known.off_market_trades[key] = max((at, count + 1), (match.at, 0))
@@ -171,7 +171,10 @@ class Validator(Logic[Entry]):
     )
 
     def pass_time(self, at: int) -> None:
-        """R10: what follows bears its own time, since `at` may be that of an off-market match."""
+        """Apply the planned changes and the expiries that are due by `at`.
+
+        R10: each bears its own time, since `at` may be that of an off-market match.
+        """
         while (due_at := min(self._trading.due_at, self._book.due_at)) <= at:
             if self._book.due_at < self._trading.due_at:
                 self._settle_each(self._book.expire_due(due_at), due_at)
@@ -180,7 +183,7 @@ class Validator(Logic[Entry]):
         self._reschedule()
 
     def _catch_up(self, at: int) -> None:
-        """The Book settles once, after all the changes, so nothing trades in a missed session."""
+        """Apply all the changes due before the Book settles, so no missed session trades."""
         while self._trading.due_at <= at:
             self._apply(self._trading.next_planned)
         self._book.expire_due(at)
