@@ -37,7 +37,10 @@ def go_on_after_loss(
     venue: Venue,
     now: int,
 ) -> None:
-    """`listed` has the shard's symbols. Its trade ids go on from `now`, in microseconds."""
+    """Change a carryover so that it cancels everything live and halts the shard's symbols.
+
+    `listed` has those symbols. Trade ids go on from `now`, which is in microseconds.
+    """
     at = max(carryover.at, common.at)
     actions = _missed_actions(carryover, common, at)
     _take_up(carryover, common, listed, venue)
@@ -65,7 +68,7 @@ def go_on_after_loss(
 
 
 def stay_retired(carryover: Carryover, shard: int, common: CommonState) -> None:
-    """A retired shard has only its history to go on with."""
+    """Prepare a retired shard's carryover after a loss. It has only its history to go on with."""
     carryover.at, carryover.is_retired = max(carryover.at, common.at), True
     carryover.trading = structs.replace(common.trading, listings={}, planned=[])
     carryover.roster = common.roster
@@ -73,7 +76,7 @@ def stay_retired(carryover: Carryover, shard: int, common: CommonState) -> None:
 
 
 def without_symbols(carryover: Carryover, shard: int, now: int) -> Carryover:
-    """For a shard that is cut back to before a reshard, which gave its symbols to others.
+    """Return an empty carryover for a shard cut back to before a reshard gave its symbols away.
 
     What it held of them may be alive elsewhere, so it must not be cancelled, or kept twice. Only
     what the shard itself numbers is left: the reports and the audit trail.
@@ -93,7 +96,7 @@ def _tell_dissemination(carryover: Carryover, shard: int) -> None:
 
 
 def _missed_actions(carryover: Carryover, common: CommonState, at: int) -> list[CorporateAction]:
-    """Those that the shard had planned, and whose time came in the lost part."""
+    """Return the shard's planned corporate actions whose time came in the lost part."""
     return [
         structs.replace(change, at=at)
         for change in carryover.caught_up().trading.planned
@@ -150,7 +153,10 @@ def _refuse_unsent_replaces(carryover: Carryover, at: int) -> Iterator[Entry]:
 
 
 def _cancel_everything(carryover: Carryover) -> None:
-    """The matcher makes the reports as it resumes, and sends an external Book the cancels."""
+    """Drop the pending matches that nobody was told of, and cancel every intent and order.
+
+    The matcher makes the reports as it resumes, and sends an external Book the cancels.
+    """
     told = {side.match for side in carryover.told}
     for number in carryover.pending.keys() - told:
         match = carryover.pending.pop(number)

@@ -27,7 +27,7 @@ from atx.subjects import EXCHANGE
 
 
 def is_always_answered(entry: Entry, shard: int) -> bool:
-    """Whether the matcher cannot have dealt with it without a result that `answers` it."""
+    """Whether the matcher always records a result that `answers` this entry when it takes it."""
     if isinstance(entry, CancelAll):
         return bool(entry.symbol) or shard == 0  # only the first shard reports on these
     if isinstance(entry, Administration):

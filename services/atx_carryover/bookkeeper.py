@@ -57,7 +57,7 @@ class Bookkeeper:
         self._take_up(carryover or Carryover())
 
     def is_results(self, read: Read) -> bool:
-        """Whether a service wrote it. A seal is on a service's subject too, but is not its own."""
+        """Whether a service wrote the batch. A seal is on its subject too, but does not count."""
         return read.writer in _SERVICES and read.batch.stretch == self.carryover.stretch
 
     def parts_of(self, read: Read) -> list[Read]:
@@ -66,7 +66,10 @@ class Bookkeeper:
         return without_repeats(read, self.carryover.matcher_results) if is_results else [read]
 
     def follow(self, read: Read) -> list[Publication]:
-        """Raises JournalError. Returns the pages of history that dissemination has now stored."""
+        """Check the next message against the chain, and bring the carryover up to date with it.
+
+        Return the pages of history that dissemination has now stored, or raise JournalError.
+        """
         self.chain.extend(read)
         return self.note(read)
 
@@ -85,7 +88,7 @@ class Bookkeeper:
             raise JournalError(f"{place_of(read.stored)}: {text}") from error
 
     def save(self) -> Carryover:
-        """Its state, which stays its own."""
+        """Return the current carryover. It is not a copy, so do not change it."""
         carried = self.carryover
         carried.unread = {name: list(queue) for name, queue in self._unread.items()}
         carried.unread[batch.VALIDATOR] = self._exchange.unread()
@@ -94,7 +97,7 @@ class Bookkeeper:
         return carried
 
     def hand_over(self) -> Carryover:
-        """A copy for a new stretch to begin with, in which no result of the Exchange is missing."""
+        """Return a copy of the carryover for a new stretch, with no Exchange result missing."""
         keeper = Bookkeeper(self.shard, decode_carryover(encode_carryover(self.save())))
         carried, position = keeper.carryover, self.chain.position
         keeper._queue_relayed(len(keeper._only_relayed), position)
@@ -207,7 +210,7 @@ class Bookkeeper:
                 self._exchange.receive(structs.replace(unread))  # it may change the place
 
     def _queue_relayed(self, count: int, seq: int) -> None:
-        """So many of them have reached dissemination in that message."""
+        """Queue `count` relayed results for dissemination, which gets them in message `seq`."""
         for index in range(count):
             entry = self._only_relayed.popleft().entry
             self._unread[batch.DISSEMINATION].append(Unread(seq, index, entry))
@@ -248,7 +251,10 @@ class Bookkeeper:
 
 
 def _strike_off(owed: list[Entry], result: Entry) -> bool:
-    """Whether the result was owed. Those come first, but a notice may follow some fills."""
+    """Strike a result off the owed list, and return whether it was owed.
+
+    Owed results come first, but a stretch's notice may follow some fills.
+    """
     for place, waiting in enumerate(owed):
         if isinstance(waiting, NewStretch) == isinstance(result, NewStretch):
             del owed[place]

@@ -61,7 +61,7 @@ def decode(stored: Stored, day_before: date | None = None) -> Read:
 
 
 def without_repeats(read: Read, recorded: int) -> list[Read]:
-    """The message as batches of one writer each, given how many results of the matcher came before.
+    """Split a message into one batch for each writer, without results that were read before.
 
     Those results count where they first land, which may be in a message of the validator.
     """
@@ -98,10 +98,10 @@ class Chain(Struct):
     seen: dict[str, int] = {}
     """The stream sequence of the last message on each subject."""
     digests: dict[str, bytes] = {}
-    """And its digest, unless reading began at a checkpoint that has none."""
+    """The digest of each subject's last message, unless reading began at a checkpoint with none."""
 
     def extend(self, read: Read) -> None:
-        """Raises BrokenChain, and then stays as it was."""
+        """Add the next message. If it does not follow, raise BrokenChain and leave it out."""
         stored, subject = read.stored, read.stored.subject
         if read.accepts_loss and not read.batch.previous:
             self.position, self.seen, self.digests = stored.seq - 1, {}, {}
@@ -121,7 +121,7 @@ class Chain(Struct):
 async def stored_after(
     bus: Bus, shard: int, position: int, writer: str = ">"
 ) -> AsyncGenerator[Stored, None]:
-    """What the shard's journal holds now beyond a position, of every writer or of one."""
+    """Yield the messages that the journal now holds after `position`, of all writers or of one."""
     subject = batch.journal_subject(shard, writer)
     if position < (end := await last_seq_of(bus, subject)):
         async with aclosing(bus.read([subject], position)) as journal:

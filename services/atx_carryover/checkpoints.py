@@ -24,11 +24,11 @@ class Checkpoint(Record):
     replica: bytes
     """The state of each service's logic, where the stretch can be re-derived."""
     carryover: bytes = b""
-    """Release 0.1.0 stored none, nor anything after it."""
+    """The encoded carryover. Release 0.1.0 stored neither this field nor those below it."""
     digests: dict[str, bytes] = {}
     since_notice: list[Stored] = []
     file_digest: bytes = b""
-    """Of the archive file that ends here."""
+    """The digest of the archive file that ends here."""
 
     def bookkeeper(self, shard: int) -> Bookkeeper:
         carryover: Carryover

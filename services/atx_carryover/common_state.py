@@ -1,4 +1,4 @@
-"""What every shard knows alike, so that one that has lost data can take it from another."""
+"""The state that all shards share, which a shard that has lost data can take from another."""
 
 import copy
 from collections.abc import Iterable
@@ -28,14 +28,14 @@ from atx_intake.amendments import amendments
 class CommonState:
     at: int
     trading: Trading
-    """Its listings are one shard's own, and do not count."""
+    """The session, the rules and planned changes. Ignore its listings: they are one shard's."""
     roster: Roster
     users: dict[str, None]
     administration_ids: dict[str, dict[str, None]]
 
     @classmethod
     def of(cls, carryover: Carryover, uncopied: Iterable[Entry] = ()) -> Self:
-        """Once the shard has read all that it holds, and the broadcasts that it still lacks."""
+        """Return a shard's state after it takes its unread entries and `uncopied` broadcasts."""
         unread = [*carryover.unread.get(batch.MATCHER, ()), *(Unread(0, 0, e) for e in uncopied)]
         trading = structs.replace(carryover, unread={batch.MATCHER: unread}).caught_up().trading
         at = max([carryover.at, *(waiting.entry.at for waiting in unread)])
@@ -47,7 +47,10 @@ class CommonState:
         return self
 
     def follow_file(self, venue: Venue) -> None:
-        """For when control messages are lost in every shard. The file is the best word left."""
+        """Take the settings, rules, roster and session from the venue file.
+
+        The file is the best source left when every shard has lost control messages.
+        """
         trading, at = self.trading, self.at
         for known in list(self.roster.subscribers.values()):
             self._administer(structs.replace(known, users=[], administrators=[]))

@@ -31,7 +31,10 @@ def book_key(about: Terms | BookReport) -> str:
 
 
 class ExchangeBooks:
-    """Release 0.1.0 judged matches and booked orders in two services, so there are two queues."""
+    """Keeps the Exchange's part of a carryover up to date, from its recorded results.
+
+    Matches and orders wait in two queues, since release 0.1.0 took them in two services.
+    """
 
     def __init__(self, carryover: Carryover, unread: list[Unread]) -> None:
         self._carried = carryover
@@ -50,7 +53,10 @@ class ExchangeBooks:
             self._unbooked.append(unread)
 
     def took_early(self, relayed: list[Entry], mark: Mark) -> None:
-        """The Exchange took these straight after the inputs in its mark, wherever they landed."""
+        """Move relayed Book requests up in the queue, to where the Exchange took them.
+
+        That was straight after the inputs in its mark, wherever they landed in the journal.
+        """
         count = sum(isinstance(entry, Routed | RoutedCancel | RoutedReplace) for entry in relayed)
         for unread in list(islice((u for u in self._unbooked if u.seq > mark.through), count)):
             unread.seq = mark.through
@@ -80,7 +86,7 @@ class ExchangeBooks:
             self._carried.entering = None
 
     def finish_trade(self) -> list[Entry]:
-        """The rest of a trade's results, where the record ends after its first or second fill."""
+        """Make a Book trade's missing results, if the record ends after one or both fills."""
         carried, rest = self._carried, list[Entry]()
         if not carried.half_trade:
             return rest
@@ -133,7 +139,10 @@ class ExchangeBooks:
             carried.atx_trades[match.symbol] = _number(verdict.trade_id, "-A")
 
     def _take(self, report: BookReport, quantity: int) -> Routed:
-        """A result that needs more of an order than is booked shows that more had been."""
+        """Take shares from a booked order, and return the order.
+
+        If too few are booked, the Exchange had read further, so queued requests are booked first.
+        """
         orders, key = self._carried.book_orders, book_key(report)
         self._book_until(lambda: key in orders and orders[key].quantity >= quantity)
         order = orders[key]

@@ -98,7 +98,10 @@ def is_known_to_first_release(result: Entry) -> bool:
 
 
 def carryover_of_first_release(saved_logics: bytes) -> Carryover:
-    """Each logic had read the same messages, and its results that had not landed are owed."""
+    """Build a carryover from the logics' states as release 0.1.0 saved them.
+
+    Each logic had read the same messages, and its results that had not landed become owed.
+    """
     saved = msgspec.msgpack.decode(saved_logics, type=SavedLogics)
     carried = _of_matcher(msgspec.msgpack.decode(saved.states[batch.MATCHER], type=_Matcher))
     validator = msgspec.msgpack.decode(saved.states[batch.VALIDATOR], type=_Validator)

@@ -40,13 +40,13 @@ class Interests:
         self._carried = carryover
 
     def of(self, about: About) -> CarriedInterest:
-        """Raises KeyError if it is not live."""
+        """Return the live intent or order that `about` names, or raise KeyError."""
         if (found := self._carried.find(about.symbol, about.user, about.id)) is None:
             raise KeyError("no such intent or order is live")
         return found
 
     def live(self, users: Iterable[str] | None, symbol: str = "") -> list[CarriedInterest]:
-        """Of these users, or with None of all; in one symbol, or in all."""
+        """Return the live intents and orders of `users` (None for all) in `symbol` ("" for all)."""
         by_symbol = self._carried.ids
         return [
             found
@@ -72,7 +72,10 @@ class Interests:
             self.end(target, Ending("cancelled", request))
 
     def end(self, interest: CarriedInterest, ending: Ending) -> None:
-        """Release 0.1.0 recorded no ending before its report, so each is noted at its cause."""
+        """Note that an intent or order is ending, and withdraw its open shares.
+
+        This is done at the cause, since release 0.1.0 recorded no ending before its report.
+        """
         if interest.ending is None:
             interest.ending = ending
             interest.withdrawn, interest.open = interest.withdrawn + interest.open, 0
@@ -159,7 +162,7 @@ class Interests:
         _drop_replace(interest, result.request_id)
 
     def refused(self, result: Rejected) -> None:
-        """A cancel or a replace that had been taken has failed after all."""
+        """Undo a cancel or a replace that had been taken, and has failed after all."""
         request = self._carried.unanswered.pop(_key(result), None)
         if request is None or (order := self._target(request)) is None:
             return
@@ -193,7 +196,7 @@ class Interests:
         interest.open = 0
 
     def released_in_silence(self, report: BookEnded) -> None:
-        """Release 0.1.0 recorded nothing when the Book gave up an order that was ending."""
+        """Note that the Book gave up an ending order. Release 0.1.0 recorded no result for that."""
         order = self._carried.find(report.symbol, report.user, report.id)
         if order is not None and order.ending is not None:
             quantity = min(order.routed, report.quantity or order.routed)
@@ -214,7 +217,7 @@ class Interests:
                 self.end(interest, Ending("expired"))
 
     def reopen(self, at: int) -> None:
-        """What has ended is forgotten, and so is an order that an external Book cannot hold."""
+        """Start a new session: forget ended ids, and orders that an external Book cannot hold."""
         carried = self._carried
 
         def is_forgotten(found: CarriedInterest | int) -> bool:
@@ -249,7 +252,7 @@ class Interests:
 
 
 def routed_after(interest: CarriedInterest, result: Cancelled | Expired | Waiting) -> int:
-    """What the Book holds of it, by this result."""
+    """Return how many of an order's shares the Book still holds after this result."""
     if not isinstance(result, Waiting):
         return result.leaves - interest.pending
     elsewhere = interest.filled + interest.pending + interest.ended

@@ -50,7 +50,7 @@ class MatcherBooks:
         self._logic = 0
 
     def receive(self, unread: Unread) -> None:
-        """An idle matcher leaves no mark, so of a run of ticks only the last is kept."""
+        """Queue an input. An idle matcher leaves no mark, so a run of ticks keeps only its last."""
         if type(unread.entry) is Tick and self._unread and type(self._unread[-1].entry) is Tick:
             self._unread.pop()
         self._unread.append(unread)
@@ -167,7 +167,7 @@ class MatcherBooks:
                 self._book_report(entry, is_answered=answer is not None)
 
     def _judged(self) -> None:
-        """A verdict's results count only once all are recorded."""
+        """Apply a verdict's results to both sides. They count only once all are recorded."""
         told, self._carried.told = self._carried.told, []
         del self._carried.pending[told[0].match]
         for result in told:

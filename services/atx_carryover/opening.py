@@ -31,7 +31,10 @@ Amendment = Callable[[Carryover], None]
 async def open_stretch(
     bus: Bus, shard: int, reason: Reason, text: str, amend: Amendment | None = None
 ) -> None:
-    """Most of the journal is read first, so the shard stops only for what came meanwhile."""
+    """End the shard's stretch and open the next, with the carryover as `amend` leaves it.
+
+    Most of the journal is read first, so the shard stops only for what came meanwhile.
+    """
     keeper = await read_journal(bus, shard)
     if amend is not None:
         amend(keeper.hand_over())  # a refusal now leaves the shard as it is
@@ -51,7 +54,10 @@ def notice_for(keeper: Bookkeeper, reason: Reason, text: str) -> NewStretch:
 
 
 async def read_journal(bus: Bus, shard: int) -> Bookkeeper:
-    """From the end of the archive, which is as far back as the journal is sure to go."""
+    """Return a bookkeeper that has read the shard's journal to its end.
+
+    It starts at the end of the archive, which is as far back as the journal is sure to go.
+    """
     checkpoint = await load_checkpoint(bus, shard)
     keeper = decode_checkpoint(checkpoint).bookkeeper(shard) if checkpoint else Bookkeeper(shard)
     await catch_up(bus, keeper)
@@ -64,7 +70,10 @@ async def catch_up(bus: Bus, keeper: Bookkeeper) -> None:
 
 
 async def end_stretch(bus: Bus, shard: int, notice: NewStretch, at_least: int = 0) -> JournalWriter:
-    """Returns the writer for the opening. The next stretch's number is `at_least` or more."""
+    """Write the notice and the seals that end a stretch, and return the writer for the opening.
+
+    The next stretch's number is `at_least` or more.
+    """
     instance = secrets.token_hex(4)
     writer = JournalWriter(bus, batch.journal_subject(shard, batch.OPENING), instance)
     last = await writer.read_batch()
@@ -106,7 +115,7 @@ async def _write(writer: JournalWriter, entries: bytes) -> None:
 
 
 async def _seal(seal: JournalWriter, only_if_old: bool) -> None:
-    """The service may be writing still, so it can take several tries to get in."""
+    """Fence a service out with an empty batch. It may still be writing, so this retries."""
     while True:
         last = await seal.read_batch()
         if only_if_old and (last is None or (last.logic > 1 and not last.build)):

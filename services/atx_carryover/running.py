@@ -10,7 +10,7 @@ from atx.runtime.stops import stopped_name
 
 
 async def running_job(bus: Bus, deployment: Deployment) -> str | None:
-    """A job that some process has, even if it has stopped there with an alarm."""
+    """Return a job that some process holds, even one stopped with an alarm, or else None."""
     for job in jobs(deployment.venue, deployment.retired_shards):
         if any(await asyncio.gather(is_held(bus, job), is_held(bus, stopped_name(job)))):
             return job

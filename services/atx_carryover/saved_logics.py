@@ -6,7 +6,7 @@ from atx.journal.entry import Record
 
 class SavedLogics(Record):
     version: int
-    """Of the logic that saved it."""
+    """The version of the logic that saved these states."""
     states: dict[str, bytes]
     unlanded: dict[str, tuple[list[int], bytes]]
     """Each service's results that the journal does not hold yet, and their inputs' sequences."""
@@ -14,6 +14,6 @@ class SavedLogics(Record):
     failures: dict[str, str] = {}
     is_foreign: bool = False
     carryover: bytes = b""
-    """In an exported day: what a release with other logic can start from."""
+    """In an exported day, an encoded carryover that a release with other logic can start from."""
     exchange_unread: list[tuple[int, str, AnyEntry]] = []
     """The validator's inputs that it may not have read yet, each with its sequence and writer."""

@@ -20,7 +20,10 @@ TEXT = "the venue failed on it, and the operator has set it aside; it had no eff
 
 
 def set_aside(carryover: Carryover, service: str, seq: int, index: int) -> None:
-    """Raises AtxError, with nothing changed, if the entry has been acted on or is a trade."""
+    """Remove an unread entry from the carryover, and queue any answer that its sender is due.
+
+    Raises AtxError, with nothing changed, if the entry has been acted on or is a trade.
+    """
     if service == batch.DISSEMINATION:
         raise _is_fact()
     for reader in dict.fromkeys([service, batch.MATCHER]):  # a control reaches the others by it
@@ -45,7 +48,10 @@ def set_aside(carryover: Carryover, service: str, seq: int, index: int) -> None:
 
 
 def _refuse_if_reported(carryover: Carryover, verdict: Unread) -> None:
-    """A matcher relays fills before it stores them, so only its failure shows that it made none."""
+    """Raise AtxError if the verdict's fills may have been reported already.
+
+    A matcher relays fills before it stores them, so only its failure shows that it made none.
+    """
     doubt = "that entry is a trade which may have been reported, so it cannot be set aside."
     owed = carryover.owed.get(batch.MATCHER, ())
     is_new_build = any(isinstance(one, NewStretch) and one.reason == "upgrade" for one in owed)

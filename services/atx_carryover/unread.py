@@ -9,6 +9,9 @@ from atx.journal.batch import Mark
 
 class UnreadQueue(deque[Unread]):
     def done_by(self, mark: Mark, carryover: Carryover) -> Iterator[Unread]:
-        """Take those that a mark vouches for. What a stretch began with counts as one input."""
+        """Remove and yield the entries that a mark says are dealt with.
+
+        The entries that a stretch began with count as one input.
+        """
         while self and max(self[0].seq, carryover.after) <= mark.through:
             yield self.popleft()

@@ -22,7 +22,10 @@ _FOR_ONE_SERVICE = (
     "ATX_FIX_PORT",
     "ATX_STAMP_PORT",
 )
-"""Variables for an `atx serve` by hand. A child takes these things from its parent's flags."""
+"""Variables that a child does not inherit. They are meant for an `atx serve` run by hand.
+
+A child takes these settings from its parent's flags.
+"""
 
 log = logging.getLogger(__name__)
 _libc = ctypes.CDLL(None) if sys.platform == "linux" else None

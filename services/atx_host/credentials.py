@@ -35,17 +35,20 @@ def new_password() -> str:
 class Credentials(Struct):
     version: int = FORMAT_VERSION
     passwords: dict[str, str | None] = {}
-    """None for an account that is revoked."""
+    """Each account's password, or None if the account is revoked."""
     private_keys: dict[str, str] = {}
-    """Never dropped, so that an old report still opens."""
+    """Each recipient's private key. None is ever dropped, so that an old report still opens."""
     cluster_password: str = ""
     known_keys: dict[str, str] = {}
     """Public keys, in a copy that must not hold the private ones."""
     register: Register = field(default_factory=Register)
-    """It is kept here so that one write stores a change together with its password."""
+    """The changes to accounts, kept here so that one write stores a change with its password."""
 
     def provide_for(self, file: Venue) -> None:
-        """An account that has left loses its password, and gets a new one if it comes back."""
+        """Give each of the venue's accounts a password, and each recipient a key, if it has none.
+
+        An account that has left loses its password, and gets a new one if it comes back.
+        """
         self.register.check_fits(file)
         venue = self.register.over(file)
         self.passwords = {a: self.passwords.get(a, new_password()) for a in accounts_of(venue)}

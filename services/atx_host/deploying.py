@@ -29,9 +29,9 @@ from atx_host.integrity import copy_marks, end_readably, refuse_losses, start_ma
 from atx_host.upgrading import move_sessions
 
 RECENT_MESSAGES = 20_000
-"""So many of each journal's last messages are searched for holes at a start; `verify` does all."""
+"""How many of each journal's last messages a start searches for holes. `verify` searches all."""
 OLDEST_NATS = (2, 11)
-"""An older server passes over the header that gives the validator's two subjects one fence."""
+"""The oldest usable NATS. Older ones ignore the header that fences the validator's two subjects."""
 
 
 def check_server(version: tuple[int, int]) -> None:
@@ -41,7 +41,7 @@ def check_server(version: tuple[int, int]) -> None:
 
 
 def check_change(old: Venue | None, new: Venue) -> None:
-    """These say where the data is and who holds the orders, so no edit can change them."""
+    """Refuse an edit to the settings that say where the data is and who holds the orders."""
     if old is not None and (was := old.venue.shards) != (wanted := new.venue.shards):
         raise AtxError(
             f"`venue.shards` cannot change from {was} to {wanted} by an edit in a venue that holds "
@@ -94,7 +94,10 @@ async def deploy(
     replicas: int | None = None,
     folder: DataFolder | None = None,
 ) -> Deployment:
-    """Raises DataLost, and changes nothing, if the streams are behind the high-water marks."""
+    """Put a venue file in force: make its streams, upgrade the journals and store the deployment.
+
+    Raises DataLost, and changes nothing, if the streams are behind the high-water marks.
+    """
     venue = parse_venue(venue_text)
     check_server(bus.connection.server_version)
     await refuse_losses(bus, folder, depth=RECENT_MESSAGES if after_outage else 0)
@@ -131,7 +134,10 @@ async def deploy(
 
 
 async def until_serving(bus: NatsBus, venue: Venue) -> None:
-    """A worker that has stopped with an alarm is not waited for, so that other shards can trade."""
+    """Wait until each service is active, or has stopped with an alarm.
+
+    One that has stopped is not waited for, so that the other shards can trade.
+    """
     deployment = await load_deployment(bus)
     for name in lease_names(venue, deployment.retired_shards if deployment else ()):
         while not (await is_held(bus, name) or await is_held(bus, stopped_name(name))):

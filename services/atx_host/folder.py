@@ -36,9 +36,9 @@ class Address(Struct):
     cluster_ports: list[int] = []
     version: int = 1
     servers: list[str] = []
-    """In place of those, where ATX does not start NATS itself: each is `scheme://host:port`."""
+    """Each server as `scheme://host:port`, used in place of `ports` if ATX does not start NATS."""
     advertised: str | None = None
-    """The `host:port` at which people reach those servers, if it is another."""
+    """The `host:port` at which people reach the servers, if it differs from `servers`."""
     names: list[str] = []
     """Other hosts that the certificates name."""
 
@@ -58,11 +58,11 @@ class DataFolder:
         self.marks_file = self.path / "high-water.json"
         """A copy of the high-water marks, which outlasts NATS's files."""
         self.reshards_file = self.path / "reshards.json"
-        """A copy of the deployment's list, which says where the history is."""
+        """A copy of the deployment's list of reshards, which says where the history is."""
         self.lost = self.path / "lost"
         """What `atx accept-loss` could not keep in a journal, and its plan while it works."""
         self.authority = self.path / "ca.crt"
-        """Signed NATS's certificate, if ATX made that."""
+        """The certificate of the authority that signed NATS's certificate, if ATX made that."""
 
     def create(self) -> None:
         try:
@@ -145,7 +145,10 @@ class DataFolder:
         self.write(self.address_file, msgspec.json.encode(address))
 
     def url(self, account: str, every_node: bool = True) -> str:
-        """With every node, for use beside this folder; with one, to be given to somebody."""
+        """Return a NATS URL that signs in as `account`.
+
+        It names every node, for use beside this folder, or else only one, to be given to somebody.
+        """
         password, address = quote(self.credentials().password(account), safe=""), self.address()
         servers = address.servers or [f"nats://{address.reachable_host}:{p}" for p in address.ports]
         if not servers:
@@ -158,7 +161,7 @@ class DataFolder:
         return trusting(url, self.authority) if is_own else url
 
     def write(self, path: Path, data: bytes) -> None:
-        """Privately, and so that a crash leaves the old file or the new one."""
+        """Write a file that only its owner can read. A crash leaves the old file or the new one."""
         draft = path.with_name(f"{path.name}.new")
         try:
             path.parent.mkdir(mode=0o700, exist_ok=True)
@@ -171,7 +174,7 @@ class DataFolder:
             raise FileError(f"cannot write {path}: {error.strerror}") from None
 
     def _sync_names(self) -> None:
-        """A power cut could otherwise bring back the file that `write` replaced."""
+        """Sync the folder, or a power cut could bring back the file that `write` replaced."""
         with suppress(OSError), ExitStack() as opened:  # not every file system can
             opened.callback(os.close, descriptor := os.open(self.path, os.O_RDONLY))
             os.fsync(descriptor)

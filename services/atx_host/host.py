@@ -54,16 +54,16 @@ class Plan:
     host: str = "127.0.0.1"
     port: int | None = None
     ports: dict[str, int] = field(default_factory=dict)
-    """Those of `fix`, `stamp`, `feed` and `web` that are wanted; 0 is any free port."""
+    """The port for each of `fix`, `stamp`, `feed` and `web` that is wanted; 0 is any free port."""
     standby: bool = False
     tls_cert: Path | None = None
     tls_key: Path | None = None
     metrics_port: int | None = None
-    """The first service's, and the others' follow it; with 0, each takes any that is free."""
+    """The first service's metrics port. The others count up from it; with 0, each takes any."""
     amend: Callable[[str], str] | None = None
     """Gives the text to put in force in place of the venue file's, which is left as it is."""
     programs: dict[str, Sequence[str]] = field(default_factory=dict)
-    """What runs a service in place of `atx`, with the same arguments."""
+    """By service, a command to run in place of `atx`, with the same arguments."""
 
 
 class Host:
@@ -86,7 +86,7 @@ class Host:
 
     @asynccontextmanager
     async def running(self) -> AsyncIterator["Host"]:
-        """Requests are served inside it, and no process is left after it."""
+        """Run the venue for the length of the `async with` block, and leave no process after it."""
         self.folder.create()
         async with AsyncExitStack() as stack:
             try:
@@ -195,7 +195,7 @@ class Host:
             await asyncio.wait([task])
 
     async def _stop(self) -> None:
-        """Upstream first, so that what was acknowledged is reported too."""
+        """Stop every process, upstream first, so that what was acknowledged is reported too."""
         for names in ((*LISTENERS, "intake"), ("quotes", "matcher", "validator")):
             await asyncio.gather(*(child.stop() for child in self._children if child.name in names))
         await asyncio.gather(*(child.stop() for child in self._children))

@@ -60,7 +60,10 @@ async def find_losses(
 async def refuse_losses(
     bus: NatsBus, folder: DataFolder | None, outcome: str = REFUSAL, depth: int | None = None
 ) -> None:
-    """Raises DataLost. It looks twice, as a cluster that is starting may not know its streams."""
+    """Raise DataLost if the streams lack anything.
+
+    It looks twice, as a cluster that is starting may not know its streams.
+    """
     if await find_losses(bus, folder, depth):
         await asyncio.sleep(SECOND_LOOK_S)
         if losses := await find_losses(bus, folder, depth):
@@ -68,7 +71,7 @@ async def refuse_losses(
 
 
 async def reset_marks(bus: NatsBus, folder: DataFolder | None = None, after: int = 0) -> HighWater:
-    """Take the streams as they now are for the venue's whole record, in NATS and in the folder.
+    """Reset the marks in NATS and in the folder, so that the streams count as whole as they are.
 
     Call it once the streams are as they should stay. Services that still run will restart.
     The marks' epoch is a time, which is later than `after`.
@@ -183,7 +186,10 @@ async def _find_losses(bus: NatsBus, folder: DataFolder | None, depth: int | Non
 
 
 async def find_deployment(bus: NatsBus, subject: str = SUBJECT) -> Deployment | None:
-    """None if it is gone or damaged, where `load_deployment` would wait or raise."""
+    """Return the stored deployment, or None if it is gone or damaged.
+
+    `load_deployment` would wait or raise in those cases.
+    """
 
     async def attempt() -> Deployment | None:
         with suppress(NoSuchStream, JournalError):
@@ -194,7 +200,10 @@ async def find_deployment(bus: NatsBus, subject: str = SUBJECT) -> Deployment | 
 
 
 def _has_other_keys(deployment: Deployment, folder: DataFolder) -> bool:
-    """A folder that has no marks still has the keys, which a venue keeps for life."""
+    """Whether the folder's keys are another venue's.
+
+    A venue keeps its keys for life, so they identify it even when the folder has no marks.
+    """
     with suppress(AtxError, KeyError):
         own, stored = folder.credentials().public_keys(), deployment.public_keys
         return all(own[name] != stored[name] for name in (EXCHANGE, REGULATOR))
@@ -208,7 +217,7 @@ async def _has_old_sessions(bus: NatsBus) -> bool:
 
 
 async def _unreadable_records(bus: NatsBus) -> list[Loss]:
-    """The edges' broadcasts and the archive's checkpoints, which nothing can make again."""
+    """Find the unreadable edge broadcasts and archive checkpoints. Nothing can make them again."""
     losses = []
     for pattern in ("atx.store.edge.>", "atx.store.archived.>"):
         for subject in (await bus.describe(STORE, pattern)).subjects:

@@ -42,7 +42,7 @@ def nats_users(venue: Venue, credentials: Credentials) -> list[dict[str, Any]]:
 
 
 def system_users(credentials: Credentials) -> list[dict[str, Any]]:
-    """Those of NATS's system account."""
+    """Return the users of NATS's system account, which has only the reloader."""
     password, rights = (
         credentials.passwords.get(RELOADER),
         Rights([FIND_SERVERS, RELOAD_SERVER], []),
@@ -94,7 +94,7 @@ def _own_rights(account: str, user: User | None) -> Rights:
 
 
 def _service_rights(service: str) -> Rights:
-    """Each may write its own subjects of the journal, and no other's."""
+    """Return a service's rights. It may write its own subjects of the journal, and no other's."""
     answers = _inbox(subjects.OPERATOR)
     if service == "console":
         return Rights([answers], [subjects.STATUS])

@@ -38,7 +38,7 @@ class NatsStreams:
 
 
 def refuse_if_hosted(folder: DataFolder) -> None:
-    """An `atx up` that is still starting holds the folder, though no service answers yet."""
+    """Raise NotReady if an `atx up` holds the folder, as it does before any service answers."""
     if folder.hosted_venue() is not None:
         try:
             with folder.hosting():
@@ -48,7 +48,7 @@ def refuse_if_hosted(folder: DataFolder) -> None:
 
 
 async def reshard_venue(bus: NatsBus, folder: DataFolder, shards: int) -> int:
-    """Returns the count that the venue had."""
+    """Reshard the venue, update the data folder to match, and return the old shard count."""
     is_writable = os.access(folder.path, os.W_OK)  # a container's may be read-only
     with folder.archiving() if is_writable else nullcontext():
         await refuse_losses(bus, folder, "the shard count is unchanged", depth=0)

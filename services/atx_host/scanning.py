@@ -24,10 +24,10 @@ class Scan:
     def __init__(self, bus: NatsBus, stream: str, name: str, node: str) -> None:
         self._connection, self._place = bus.connection, f"{stream}.{name}"
         self.node = node
-        """Empty on a single server."""
+        """The name of the node that is read. It is empty on a single server."""
 
     async def messages(self, end: int) -> AsyncGenerator[Stored, None]:
-        """Those up to `end`, as far as this replica has them. Raises NoAnswer."""
+        """Yield the messages up to `end`, as far as this replica has them. Raises NoAnswer."""
         connection, inbox = self._connection, self._connection.new_inbox()
         arrived: asyncio.Queue[tuple[str, str, bytes, bytes]] = asyncio.Queue()
         stop = await connection.listen(inbox, lambda *message: arrived.put_nowait(message))

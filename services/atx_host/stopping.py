@@ -7,7 +7,7 @@ from contextlib import suppress
 
 
 def run_until_stopped(work: Coroutine[None, None, None]) -> None:
-    """The first signal cancels the work. Later ones are ignored, so that it can clean up."""
+    """Run `work` until a signal cancels it. Later signals are ignored, so that it can clean up."""
 
     async def main() -> None:
         task = asyncio.create_task(work)

@@ -13,7 +13,10 @@ OLD_SESSIONS = "atx.store.gateway."
 
 
 async def move_sessions(bus: NatsBus) -> None:
-    """They were in the store. None is dropped until all are copied, so it may be cut short."""
+    """Move the gateway's sessions out of the store, where they used to be, to their own stream.
+
+    None is dropped until all are copied, so it is safe to cut this short.
+    """
     if (last := await last_of(bus, OLD_SESSIONS + ">")) is None:
         return
     seq = 0

@@ -22,9 +22,10 @@ SNAPSHOT_S = 60
 async def archive_shard(
     records: Records, shard: int, before: date, today: date = date.max
 ) -> list[Path]:
-    """Each day is verified on its way. The checkpoint in NATS moves only once its file is safe.
+    """Verify and archive the days before `before`, and return the new files.
 
-    A day after `today` came from a wrong clock. It is archived too, or it would hold up the rest.
+    The checkpoint in NATS moves only once its file is safe. A day after `today` came from a wrong
+    clock, and is archived too, or it would hold up the rest.
     """
     checker = await records.archived(shard)
     return await archive_reads(records, checker, records.stream(checker), before, today)
@@ -70,7 +71,10 @@ async def archive_reads(
 
 
 async def trim_shard(records: Records, bus: NatsBus, shard: int) -> int:
-    """The number of messages dropped. Each service keeps two snapshots that it can start from."""
+    """Drop archived messages from the journal, and return how many were dropped.
+
+    It keeps enough for each service to start from either of its last two snapshots.
+    """
     stream = journal_stream(shard)
     floor = (await records.archived(shard)).position
     if not floor:

@@ -48,7 +48,7 @@ class Manifest(Struct):
 
 
 async def back_up(folder: DataFolder, path: Path) -> None:
-    """It holds all that was acknowledged before it began. Trading goes on meanwhile.
+    """Write a backup of all that was acknowledged before it began. Trading goes on meanwhile.
 
     The file gets its name only once a trial restore of it has been found whole.
     """
@@ -79,7 +79,10 @@ async def _fault_of_draft(draft: Path, folder: DataFolder) -> str:
 
 
 async def _fault_of(tar: tarfile.TarFile, manifest: Manifest, near: Path) -> str:
-    """Empty if a trial restore is whole. That needs room, so it is made on the venue's disk."""
+    """Run a trial restore, and return what is wrong, or "" if the backup is whole.
+
+    The trial needs room, so it is made on the venue's disk.
+    """
     room = next(path for path in (near, *near.parents) if path.is_dir())
     with TemporaryDirectory(dir=room, prefix="trial-restore-") as name:
         scratch = DataFolder(Path(name))
@@ -98,7 +101,10 @@ def _archive_files(manifest: Manifest) -> list[str]:
 
 
 async def _broadcasts(bus: NatsBus, venue: Venue) -> list[int]:
-    """One that came between two streams' copies would reach some shards and not others."""
+    """Return the number of each administering edge's last broadcast.
+
+    A broadcast between two streams' copies would reach some shards and not others.
+    """
     return [(await read_broadcast(bus, edge)).number for edge in administering_edges(venue)]
 
 
@@ -130,7 +136,10 @@ async def _write(bus: NatsBus, folder: DataFolder, draft: IO[bytes]) -> None:
 
 
 async def restore_backup(folder: DataFolder, path: Path, replicas: int | None) -> datetime:
-    """Nothing is overwritten: NATS must be empty, and the folder new or of the same venue."""
+    """Restore a backup, and return when it was taken.
+
+    Nothing is overwritten: NATS must be empty, and the folder new or of the same venue.
+    """
     with _opened(path) as (tar, manifest):
         try:
             fault = await _fault_of(tar, manifest, folder.path)
@@ -194,7 +203,7 @@ def _restore_files(folder: DataFolder, tar: tarfile.TarFile, names: list[str]) -
 
 @contextmanager
 def _opened(path: Path) -> Iterator[tuple[tarfile.TarFile, Manifest]]:
-    """Checked whole, before anything is done with it."""
+    """Open a backup and its manifest, and verify every checksum before anything uses them."""
     try:
         tar = tarfile.open(path)  # noqa: SIM115
     except (OSError, tarfile.TarError) as error:
@@ -222,7 +231,7 @@ def _member(tar: tarfile.TarFile, name: str) -> IO[bytes]:
 
 
 def _checksum(file: IO[bytes]) -> str:
-    """Leaves the file at its start."""
+    """Return the file's SHA-256 in hex, and leave the file at its start."""
     file.seek(0)
     digest = hashlib.file_digest(cast(io.BufferedReader, file), "sha256").hexdigest()
     file.seek(0)

@@ -31,7 +31,7 @@ class Balance(Struct):
 
     @classmethod
     def of(cls, carryover: Carryover) -> "Balance":
-        """Where a stretch begins with other intents and orders than the last one ended with."""
+        """Build the balance for a stretch whose intents and orders differ from the last one's."""
         self = cls(is_closed=carryover.trading.session == "closed")
         for live in carryover.interests():
             possible = (live.terms, *(sent.order for sent in live.replaces))

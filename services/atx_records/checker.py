@@ -43,14 +43,14 @@ class JournalChecker:
         self.keeper = Bookkeeper(shard)
         self.replica = Replica(shard, venue, disseminator=None)
         self.file_digest = b""
-        """Of the last archive file before its position."""
+        """The digest of the last archive file before the checker's position."""
         self.derived = 0
-        """The results that were derived again, and agreed."""
+        """How many results were derived again, and agreed with the record."""
         self.not_derived: list[NotDerived] = []
         self.parts: list[Read] = []
         """What the last message added to the record, writer by writer."""
         self.exchange_order = 0, 0
-        """At the validator's last batch: how many inputs it had not read, and had by relay."""
+        """The validator's counts at its last batch: inputs not read, and inputs had by relay."""
         self._is_external = venue.venue.book == "external"
         self._balance = Balance()
         self._continues_run = False
@@ -63,7 +63,10 @@ class JournalChecker:
         return decode(stored, self.day)
 
     def follow(self, read: Read) -> list[Publication]:
-        """Raises JournalError. Returns the pages of history that dissemination has now stored."""
+        """Check the next message, and raise JournalError if it is wrong.
+
+        Return the pages of history that dissemination has now stored.
+        """
         self.keeper.chain.extend(read)
         self.parts = self.keeper.parts_of(read)
         for part in self.parts:

@@ -30,7 +30,10 @@ class DayDigests:
         self._is_whole = True
 
     def follow(self, read: Read, day_before: date | None, is_resumed: bool) -> None:
-        """Reading `is_resumed` where older files are gone, which may be in the middle of a day."""
+        """Add a message to its day's digest, and finish the day before if the date has changed.
+
+        `is_resumed` says that older files are gone, so reading may have begun in mid-day.
+        """
         stored = read.stored
         if day_before is not None and read.day != day_before:
             self._note(day_before, "midnight")
@@ -42,7 +45,7 @@ class DayDigests:
         self._first, self._last = self._first or stored.seq, stored.seq
 
     def note_close(self, parts: list[Read]) -> None:
-        """The parts are the last message's. A close counts where it first landed."""
+        """Record the digest if the last message's `parts` hold a close, where that first landed."""
         for part in parts:
             if part.writer == batch.MATCHER and part.day and any(map(_is_close, part.entries)):
                 self._note(part.day, "close")

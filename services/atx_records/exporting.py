@@ -32,10 +32,10 @@ from atx_replay import recorded
 
 PART_BYTES = 1 << 20
 MAX_UNSAID = 1_000
-"""A replay holds the validator's inputs until a line says that it had read them."""
+"""How many inputs the validator may read before a line says so. A replay holds them till then."""
 
 Step = tuple[int, str, Raw, str, Raw]
-"""Its time; one of our own lines; and the contract's line for the same, if there is one."""
+"""A time, the subject and body of a replay's own line, and those of the contract's, if any."""
 
 _encode = msgspec.json.Encoder().encode
 _NO_LINE = "", Raw(b"null")
@@ -44,7 +44,10 @@ _NO_LINE = "", Raw(b"null")
 async def export_day(
     records: Records, day: date, write: Callable[[bytes], object]
 ) -> list[NotDerived]:
-    """Returns the parts of the day that other logic decided, whose results it gives verbatim."""
+    """Write one recorded day as a scenario.
+
+    Return the parts of the day that other logic decided, whose results are written verbatim.
+    """
     with ExitStack() as stack:
         deployment = await load_deployment(records.bus)
         was_resharded = bool(deployment and deployment.reshards)
@@ -80,7 +83,7 @@ class _Draft:
         self._gates = recorded.PlainGates(records.venue)
 
     async def write_day(self, day: date) -> list[Step]:
-        """Returns the steps that give the shard's state before the day."""
+        """Write the day's steps to the file, and return those that give its opening state."""
         checker, opening, first = self._checker, list[Step](), 0
         records, shard, was_away = self._records, self._shard, False
         async for read in records.everything(checker, since=day):
@@ -184,7 +187,7 @@ class _Draft:
 
 
 def _contract_line(entry: Entry, shard: int, gates: recorded.PlainGates) -> tuple[str, Raw]:
-    """Only if sending it would give this very entry, in this shard alone."""
+    """Return the contract's line that gives exactly this entry, in this shard alone, if any."""
     if message := _message(entry):
         subject, body = message[0], _encode(message[1])
         _, admission = gates.take(entry.at, subject, body)

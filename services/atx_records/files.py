@@ -29,12 +29,12 @@ class Heading(Record):
 
 
 def files_of(archive: Path, shard: int) -> list[Path]:
-    """Oldest first."""
+    """Return a shard's archive files, oldest first."""
     return sorted(archive.glob(f"*.shard-{shard}.*.gz"), key=start_of)
 
 
 def start_of(file: Path) -> int:
-    """The message before its first."""
+    """Return the sequence number of the message before the file's first."""
     return int(file.name.split(".")[2])
 
 
@@ -43,7 +43,7 @@ def day_of(file: Path) -> date:
 
 
 class DayFile:
-    """It has its name only once it is whole and on the disk."""
+    """Writes one archive file, which gets its name only once it is whole and on the disk."""
 
     def __init__(self, archive: Path, shard: int, day: date, after: int, checkpoint: bytes) -> None:
         archive.mkdir(mode=0o700, parents=True, exist_ok=True)
@@ -62,7 +62,7 @@ class DayFile:
         self._file.write(len(data).to_bytes(8) + data)
 
     def finish(self) -> bytes:
-        """Returns its digest."""
+        """End the file, sync it to the disk and give it its name. Return its digest."""
         self._file.write(_END + self._digest.digest())
         self._file.close()
         self._raw.flush()
@@ -86,7 +86,7 @@ class ArchivedDay:
     def __init__(self, path: Path) -> None:
         self.path = path
         self.digest = b""
-        """Known once the file has been read."""
+        """The file's digest, which is empty until the whole file has been read."""
 
     def __iter__(self) -> Iterator[Heading | Stored]:
         digest, version = blake2b(digest_size=32), 0

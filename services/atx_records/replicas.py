@@ -49,7 +49,7 @@ async def verify_replicas(bus: NatsBus, folder: DataFolder) -> list[str]:
 
 
 async def compare_replicas(bus: NatsBus, stream: str) -> Compared:
-    """The first fault of each replica. A journal with one replica is left to `find_losses`."""
+    """Find each replica's first fault. A journal with one replica is left to `find_losses`."""
     return await persistently(partial(_compare, bus, stream))
 
 

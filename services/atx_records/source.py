@@ -37,7 +37,7 @@ class Records:
 
     @property
     def shards(self) -> range:
-        """All that have a journal."""
+        """The numbers of all the shards that have a journal, including retired ones."""
         return range(self.venue.venue.shards + len(self.retired))
 
     async def archived(self, shard: int) -> JournalChecker:
@@ -49,13 +49,13 @@ class Records:
         await store_checkpoint(self.bus, checker.shard, checker.save())
 
     async def stream(self, checker: JournalChecker) -> AsyncGenerator[Read, None]:
-        """What NATS holds now beyond the checker, which the caller has follow each."""
+        """Yield the journal's messages after the checker's position. Have it `follow` each one."""
         async with aclosing(stored_after(self.bus, checker.shard, checker.position)) as journal:
             async for stored in journal:
                 yield checker.open(stored)
 
     async def returns_to(self, shard: int, day: date, after: int) -> bool:
-        """Whether the time is set back to that day, or to before it, beyond a message."""
+        """Whether the clock is set back to `day` or earlier at some point after message `after`."""
         files = files_of(self.archive, shard)
         if any(day_of(file) <= day and start_of(file) >= after for file in files):
             return True
@@ -68,9 +68,10 @@ class Records:
     async def everything(
         self, checker: JournalChecker, since: date = date.min, whole: bool = False
     ) -> AsyncIterator[Read]:
-        """Where archive files have been taken away, the checker skips to the next checkpoint.
+        """Yield a shard's messages from the archive and then the journal, for `checker` to follow.
 
-        If the record must be `whole`, only the oldest files may be missing.
+        Where archive files have been taken away, the checker skips to the next checkpoint. If the
+        record must be `whole`, only the oldest files may be missing.
         """
         for file in files_of(self.archive, checker.shard):
             if day_of(file) >= since:
@@ -125,7 +126,7 @@ async def deployment_of(bus: NatsBus, folder: DataFolder) -> Deployment:
 
 @asynccontextmanager
 async def open_nats(folder: DataFolder) -> AsyncIterator[NatsBus]:
-    """If the venue is one of `atx up`, and stopped, its NATS is started for the while."""
+    """Connect to the venue's NATS, and run it meanwhile if it belongs to a stopped `atx up`."""
     async with AsyncExitStack() as stack:
         if not folder.address().servers:
             with suppress(InUse):

@@ -21,7 +21,7 @@ FINISH_S = 3600
 
 
 async def copy_out(bus: NatsBus, stream: str, file: IO[bytes]) -> dict[str, Any]:
-    """Returns the stream's `config` and `state`, which restoring takes."""
+    """Copy a stream into `file`. Return its `config` and `state`, which `copy_in` needs."""
     connection, inbox = bus.connection, bus.connection.new_inbox()
     chunks: asyncio.Queue[tuple[str, bytes, bytes]] = asyncio.Queue()  # NATS awaits our replies
     stop = await connection.listen(inbox, lambda _, *message: chunks.put_nowait(message))
@@ -58,9 +58,10 @@ async def copy_in(bus: NatsBus, about: dict[str, Any], file: IO[bytes]) -> None:
 
 
 async def _until_replicated(bus: NatsBus, stream: str, replicas: int) -> None:
-    """Nodes call themselves current before they have copied it, and if stopped then, never agree.
+    """Wait until every replica really holds the restored stream.
 
-    A new consumer lands on any one node, and counts the messages that this node really has.
+    Nodes call themselves current before they have copied it, and if stopped then, never agree. So
+    this asks new consumers, each of which counts the messages on the node where it lands.
     """
     info = await _patiently(partial(bus.api, f"STREAM.INFO.{stream}"))
     whole: set[str] = set()
@@ -79,7 +80,7 @@ async def _until_replicated(bus: NatsBus, stream: str, replicas: int) -> None:
 
 
 async def _patiently(attempt: Callable[[], Awaitable[Value]]) -> Value:
-    """A cluster may not have found all its nodes yet, or told them who listens where."""
+    """Retry a call while the cluster finds its nodes, and tells them who listens where."""
     for _ in range(int(SILENCE_S / MAX_RETRY_S)):
         with suppress(NoResponders, NotStored):
             return await attempt()
@@ -88,4 +89,4 @@ async def _patiently(attempt: Callable[[], Awaitable[Value]]) -> Value:
 
 
 stream_names = NatsBus.stream_names
-"""Release 0.1.0 had it here, as a function of the bus."""
+"""An alias, kept because release 0.1.0 had this here as a function of the bus."""

@@ -30,7 +30,10 @@ START_S = 60
 async def trial_restore(
     scratch: DataFolder, streams: Mapping[str, dict[str, Any]], copy_of: Callable[[str], IO[bytes]]
 ) -> None:
-    """Raises JournalError. `scratch` is a new folder that holds only the backup's archive."""
+    """Restore the streams onto a scratch server, and raise JournalError unless they are whole.
+
+    `scratch` is a new folder that holds only the backup's archive.
+    """
     async with _scratch_nats(scratch) as bus:
         for stream, about in streams.items():
             alone = about | {"config": about["config"] | {"num_replicas": 1}}
@@ -48,7 +51,7 @@ async def trial_restore(
 
 
 class _Chains:
-    """Each subject's batches, of which each names the one before it and holds its digest.
+    """Checks that each batch names the one before it on its subject, and holds that one's digest.
 
     Unlike a `Chain`, it can follow a trimmed journal, which keeps each subject's last batch.
     """
@@ -59,7 +62,7 @@ class _Chains:
         self._last: dict[str, tuple[int, bytes]] = {}
 
     def skip_to(self, seq: int) -> None:
-        """The messages up to there need not be here."""
+        """Allow the messages up to `seq` to be absent."""
         if seq > self.position:
             self._absent_through = seq
 
@@ -80,7 +83,7 @@ class _Chains:
 
 
 async def _check_chains(bus: NatsBus, shard: int, archive: Path) -> None:
-    """The journal overlaps the archive, so it is followed both by itself and after the archive."""
+    """Check a journal's chains twice: by itself, and following on from the archive it overlaps."""
     journal, whole, alone = journal_stream(shard), _Chains(), _Chains()
     for file in files_of(archive, shard):
         for frame in read_file(file):

@@ -21,7 +21,7 @@ _CORRECTED_SINCE_FIRST_RELEASE = ("open", "high", "low", "last")
 class Verified(NamedTuple):
     messages: int
     skipped: int
-    """The messages of archive files that have been taken away."""
+    """How many messages were not checked, because their archive files have been taken away."""
     results: int
     pages: int
     not_derived: tuple[NotDerived, ...] = ()
@@ -31,7 +31,7 @@ class Verified(NamedTuple):
 
 
 async def verify_shard(records: Records, shard: int) -> Verified:
-    """Raises JournalError or FileError at the first thing that is wrong."""
+    """Check a shard's archive and journal. Raise JournalError or FileError at the first fault."""
     checker, digests = JournalChecker(shard, records.venue), DayDigests()
     messages = skipped = pages = 0
     notes = []
@@ -61,7 +61,10 @@ async def verify_shard(records: Records, shard: int) -> Verified:
 
 
 async def _page_agrees(records: Records, subject: str, computed: bytes, vouching: Read) -> bool:
-    """False if another build of dissemination stored the page, in other words than this one's."""
+    """Whether a stored page of history agrees with the computed one.
+
+    A mismatch raises JournalError, unless another build stored the page and may word it otherwise.
+    """
     assert vouching.writer == batch.DISSEMINATION
     stored = await get_blob(records.bus, subject)
     if stored is None and not records.venue.storage.history_days:
@@ -80,7 +83,7 @@ async def _page_agrees(records: Records, subject: str, computed: bytes, vouching
 def _says_no_more(
     stored: object, computed: object, ignored: tuple[str, ...], depth: int = 0
 ) -> bool:
-    """Whether they agree, but for fields that were added after the page was stored."""
+    """Whether two pages agree, apart from fields that were added after the page was stored."""
     if isinstance(stored, dict) and isinstance(computed, dict):
         return all(computed.get(k) == value for k, value in stored.items() if k not in ignored)
     if isinstance(stored, list) and isinstance(computed, list):

@@ -1,4 +1,4 @@
-"""Reads the quotes and sales that are most of a day. Markets repeat themselves, so it remembers."""
+"""Reads the quotes and sales that are most of a day, with a cache since markets repeat them."""
 
 from msgspec import structs
 
@@ -12,7 +12,7 @@ BODIES_KEPT = 16_384
 LONGEST_BODY_KEPT = 512
 
 MarketEntry = tuple[int, Quote | Sale, str | None]
-"""An entry, after the shard that it is for, and before its message's id."""
+"""The shard that an entry is for, the entry, and its message's id."""
 
 _QUOTE_OR_SALE = messages.Quote, messages.Sale
 
@@ -28,7 +28,7 @@ class MarketReader:
         self._known: dict[bytes, MarketEntry] = {}
 
     def read(self, at: int, subject: str, body: bytes) -> MarketEntry | None:
-        """None unless the body is one quote or sale that the gate takes."""
+        """Return the body's entry, or None unless it is one quote or sale that the gate takes."""
         if (market := self._markets.get(subject)) is None:
             return None
         if (known := self._known.get(body)) is not None:

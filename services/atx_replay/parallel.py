@@ -35,7 +35,7 @@ _decode_digest = msgspec.msgpack.Decoder(Digest).decode
 
 
 def count_workers(path: Path, venue: Venue, jobs: int | None = None) -> int:
-    """How many can help, with `jobs` processes in all, or else one for each core.
+    """Return how many quote workers to start, given `jobs` processes in all or one for each core.
 
     The built-in Book makes the CBBO depend on the trading, and a timeout ties the symbols together.
     """
@@ -55,7 +55,7 @@ def _count_cores() -> int:
 
 @contextmanager
 def quote_workers(path: Path, venue: Venue, count: int) -> Iterator[list[Connection]]:
-    """A pipe to each. They are forked, so start them before any thread."""
+    """Start the workers, and yield a pipe to each. They fork, so do this before any thread."""
     context, pipes, processes = multiprocessing.get_context("fork"), [], []
     try:
         for number in range(count):
@@ -74,7 +74,7 @@ def quote_workers(path: Path, venue: Venue, count: int) -> Iterator[list[Connect
 
 
 class ParallelReplay:
-    """The workers are one chunk ahead of the venue and never more, which bounds the memory."""
+    """Replays a scenario with quote workers, which keep one chunk ahead to bound the memory."""
 
     def __init__(
         self,
@@ -104,7 +104,10 @@ class ParallelReplay:
             raise self._unreadable
 
     def _chunks(self, blocks: Iterable[list[str]]) -> Iterator[Chunk]:
-        """The last is empty. A fault in the file is kept until the lines before it are done."""
+        """Yield the file's chunks, and then an empty one.
+
+        A fault in the file is kept in `_unreadable` until the lines before it are done.
+        """
         first = 1
         try:
             for texts in filter(None, blocks):

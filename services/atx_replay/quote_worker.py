@@ -50,7 +50,7 @@ class NewCbbo(Record, tag=1):
     shard: int
     cbbo: Cbbo
     output: bytes
-    """Empty if the public CBBO is as it was."""
+    """The line to write, which is empty if the public CBBO has not changed."""
 
 
 class PassedOn(Record, tag=2):
@@ -71,9 +71,9 @@ class Digest(Record):
     events: list[Event]
     latest: int
     stopped_after: int | None = None
-    """The number of the last line done, if the next is one that may change the quotes otherwise."""
+    """The last line done, if the worker stopped since the next may change quotes in another way."""
     montages: list[dict[str, Montage]] = []
-    """This worker's, by shard, if it has stopped."""
+    """The montages of this worker's symbols, by shard, if it has stopped."""
 
 
 class _About(Struct):
@@ -102,7 +102,10 @@ class QuoteWorker:
         self._until = min(shard.due_at for shard in self._consolidators)
 
     def digest(self, chunk: Chunk) -> Digest:
-        """Every worker stops at the same line, since each decides that by what all of them see."""
+        """Work through this worker's lines of a chunk, and return what is left for the venue to do.
+
+        Every worker stops at the same line, since each decides that by what all of them see.
+        """
         events: list[Event] = []
         done = chunk.first - 1
         with suppress(FileError):  # the venue comes to that line next, and says what is wrong

@@ -41,7 +41,7 @@ class OpeningLine(Struct, omit_defaults=True):
     state: bytes
     more: bool
     was_resharded: bool = False
-    """Then `shards` is the count at the export, and the day's venue file may have another."""
+    """If true, `shards` is the count at the export, and the day's venue file may have another."""
 
 
 class EntryLine(Struct, omit_defaults=True):
@@ -62,7 +62,7 @@ class LandedLine(Struct, omit_defaults=True):
     unread: int = 0
     """For the validator, how many of its last inputs it had not read from the journal."""
     relayed: int = 0
-    """And how many of the matcher's results among those it had taken by relay."""
+    """For the validator, how many of those unread inputs it had taken by relay from the matcher."""
 
 
 class PlainGates:
@@ -125,7 +125,7 @@ class RecordedDay:
 
     @property
     def rules(self) -> Rules:
-        """Those in force at the line that was sent last."""
+        """The rules in force at the line that was sent last."""
         disseminator = cast(ReplayDisseminator, self._shards[0].logics[batch.DISSEMINATION])
         return disseminator.known.trading.rules
 

@@ -72,7 +72,7 @@ class Replica:
         return disseminator.apply(entries, seq)
 
     def advance_exchange(self, unread: int = 0, relayed: int = 0) -> None:
-        """The validator reads all but its last few inputs, and then so many relayed results."""
+        """Give the validator all but its last `unread` inputs, then `relayed` matcher results."""
         queue, seq = self.exchange_unread, 0
         due = [queue.popleft() for _ in range(len(queue) - unread)]
         for seq, inputs in groupby(due, itemgetter(0)):
@@ -94,7 +94,7 @@ class Replica:
                 self.failures[name] = str(failure)
 
     def take(self, writer: str, count: int) -> list[Entry]:
-        """The service's next results, or as many as it has."""
+        """Remove and return the service's next `count` results, or as many as it has."""
         waiting = self.unlanded[writer]
         return [waiting.popleft()[1] for _ in range(min(count, len(waiting)))]
 

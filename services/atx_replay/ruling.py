@@ -30,7 +30,10 @@ def take_in_turn(
 
 
 def _run_to_end(steps: Coroutine[None, None, None]) -> None:
-    """If an event loop is running, it must not try to close the generators that the steps leave."""
+    """Run a coroutine that never waits, without an event loop.
+
+    The generator hooks are off meanwhile, so a running loop does not close what the steps leave.
+    """
     hooks = sys.get_asyncgen_hooks()
     sys.set_asyncgen_hooks(None, None)
     try:

@@ -38,7 +38,7 @@ class Spool:
     async def read(
         self, subject: str, after: int, through: int | None = None
     ) -> AsyncIterator[tuple[int, Raw]]:
-        """It never waits, so it needs no event loop."""
+        """Yield a feed's messages with their numbers. It never waits, so it needs no event loop."""
         through = self.ledger.known.find_feed(subject).count if through is None else through
         while after < through:
             page, first = divmod(after, PAGE_SIZE)

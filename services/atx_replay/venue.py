@@ -104,7 +104,7 @@ class InProcessVenue:
         self._delayed = (Match, *to_book)
         self._now = 0
         self._idle_until = 0
-        """Nothing happens unasked before then. It is 0 while that has to be worked out again."""
+        """The time before which nothing falls due. It is 0 while it has to be worked out again."""
         self._markets = MarketReader(venue)
         self._unread: dict[str, tuple[InProcessShard, Cbbo]] = {}
         """Each symbol's latest CBBO. The matcher and the validator only need it when they act."""

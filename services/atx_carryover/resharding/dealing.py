@@ -34,9 +34,10 @@ class ShardSymbols:
         return {s: value for part in by_symbol for s, value in part.items() if self.has(s)}
 
     def trading(self, parts: list[Trading]) -> Trading:
-        """The session, the rules and all that is planned are the same in every part.
+        """Merge the old shards' trading states into this shard's.
 
-        The counts may differ, since a shard that has lost data cleared its quotes once more.
+        The session, the rules and all that is planned are the same in every part. The counts may
+        differ, since a shard that has lost data cleared its quotes once more.
         """
         return structs.replace(
             parts[0],
@@ -49,7 +50,7 @@ class ShardSymbols:
 
 
 def deal(share: ShardSymbols, old: list[Carryover], own: Carryover) -> Carryover:
-    """A shard's next carryover but for dissemination, from those of all the shards that traded.
+    """Build a shard's next carryover, except for dissemination, from the shards that traded.
 
     The markets' quotes are left out, as after any outage. The CBBOs go along, so that the quote
     service announces their end.
@@ -91,7 +92,10 @@ def deal(share: ShardSymbols, old: list[Carryover], own: Carryover) -> Carryover
 
 
 def _stamp_again(dealt: Carryover) -> None:
-    """Each old shard counted its own, so two may be the same. R6 compares only a symbol's."""
+    """Renumber the intents' priority stamps in order, since two old shards may have used the same.
+
+    R6 compares stamps only within a symbol, so no priority changes.
+    """
     stamped = [interest for interest in dealt.interests() if interest.stamp]
     for interest in sorted(stamped, key=attrgetter("stamp")):
         interest.stamp = dealt.stamps = dealt.stamps + 1

@@ -30,7 +30,7 @@ def _rows(page: list[msgspec.Raw]) -> list[Row]:
 
 
 class Ledgers:
-    """Every shard's, once it has read all that is recorded and has reached the same day."""
+    """Every shard's dissemination state, caught up with the record and brought to the same day."""
 
     def __init__(self, carryovers: list[Carryover], shards_before: int) -> None:
         self._all = [Disseminator.resume(n, carried) for n, carried in enumerate(carryovers)]
@@ -48,10 +48,10 @@ class Ledgers:
                 ledger.pass_time(end_of(today) - 1)
                 published += ledger.apply(())
         self.pages = {s: page for s, page in published if s.startswith(HISTORY)}
-        """Those that have been filled here, and must be stored."""
+        """The pages of history that were filled here and must be stored, by subject."""
 
     async def read_summaries(self, bus: Bus) -> None:
-        """Those past `history_days` are gone, and are left out."""
+        """Load the past days' summaries. Those older than `history_days` are gone, and left out."""
         for ledger in self._traded:
             feed, rows = ledger.feed(SUMMARIES), list[Row | None]()
             for page in range(feed.count // feed.page_size):
@@ -68,7 +68,7 @@ class Ledgers:
                 self._past[day] += filter(None, rows[start:end])
 
     def deal(self, share: ShardSymbols, home: str) -> bytes:
-        """A shard's next snapshot. Its past summaries are paged afresh, under a new `home`."""
+        """Return a shard's next snapshot, with its past summaries paged afresh under `home`."""
         own, old = self._all[share.shard].known, [ledger.known for ledger in self._traded]
         feeds = {s: structs.replace(f) for s, f in own.feeds.items() if not s.startswith(TRADES)}
         for feed in feeds.values() if share.is_retired else ():

@@ -34,7 +34,10 @@ async def refuse_if_running(bus: Bus, deployment: Deployment) -> None:
 
 
 async def refuse_if_unfinished(bus: Bus, venue: Venue, carryovers: list[Carryover]) -> None:
-    """The carryovers are those of the shards that trade."""
+    """Raise NotReady unless the session is closed and the shards agree and have no work left.
+
+    `carryovers` holds those of the shards that trade, and none of a retired shard.
+    """
     if any(carried.trading.session != "closed" for carried in carryovers):
         what_to_do = "Start the venue, run `atx session closed`, and stop it again"
         raise NotReady("the session is not closed", what_to_do)
@@ -53,7 +56,7 @@ async def refuse_if_unfinished(bus: Bus, venue: Venue, carryovers: list[Carryove
 
 
 def _unfinished(shard: int, carried: Carryover) -> str:
-    """R10: it gives no count, since the operator reads it."""
+    """Describe a shard's unfinished work, if any. R10: give no count, as the operator reads it."""
     if carried.pending:
         return "a match pending"
     if carried.active or carried.entering:

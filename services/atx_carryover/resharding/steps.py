@@ -46,7 +46,7 @@ class StreamAdmin(Protocol):
     """What a reshard needs of NATS beyond a bus."""
 
     async def create(self, venue: Venue) -> None:
-        """Those of the venue's streams that are not there yet."""
+        """Create those of the venue's streams that do not exist yet."""
 
     async def mark(self) -> str:
         """Give every stream a high-water mark, and return the venue's identity."""
@@ -56,11 +56,11 @@ class ReshardPlan(Record):
     notice: NewStretch
     carryovers: list[bytes]
     ended_in: list[int]
-    """For each shard, a stretch number that only its opening from this plan can be above."""
+    """For each shard, the stretch number when it was ended. A higher one means it has opened."""
 
 
 def with_shards(venue_text: str, shards: int) -> str:
-    """The venue file with another count, and all else as it was written."""
+    """Return the venue file's text with a new shard count, and all else as it was written."""
     document = tomlkit.parse(venue_text)
     document.setdefault("venue", {})["shards"] = shards
     return tomlkit.dumps(document)
@@ -74,7 +74,10 @@ def check_count(shards: int) -> None:
 async def reshard(
     bus: Bus, streams: StreamAdmin, deployment: Deployment, shards: int
 ) -> Deployment:
-    """Raises NotReady, and then the venue is as it was."""
+    """Change the shard count, and return the new deployment.
+
+    Raises NotReady if the venue is not ready, and then leaves it as it was.
+    """
     if deployment.resharding_to != shards:
         deployment.refuse_if_resharding()
     if shards != deployment.venue.venue.shards:
@@ -147,7 +150,10 @@ async def _make_plan(bus: Bus, deployment: Deployment, keepers: list[Bookkeeper]
 
 
 async def _fence_edges(bus: Bus, venue: Venue, shard: int) -> None:
-    """A shard that joins is marked as having every broadcast, since its carryover has them."""
+    """Fence out a shard's edges, by appending a mark to their subjects.
+
+    A shard that joins is marked as having every broadcast, since its carryover has them.
+    """
     is_joining = shard >= venue.venue.shards
     for edge in edges_of(venue):
         if is_joining or edge != batch.CLOCK:  # its last tick tells a start how far time had got
@@ -157,7 +163,10 @@ async def _fence_edges(bus: Bus, venue: Venue, shard: int) -> None:
 
 
 async def _open(bus: Bus, plan: ReshardPlan, keeper: Bookkeeper) -> None:
-    """The stretch is ended once more, since an earlier run may have left half an opening."""
+    """Open a shard's next stretch from the plan, unless that is done already.
+
+    The stretch is ended once more first, since an earlier run may have left half an opening.
+    """
     shard = keeper.shard
     with suppress(NeedsOpening):
         if (await present_stretch(bus, shard)).number > plan.ended_in[shard]:

@@ -64,7 +64,10 @@ class Layout:
 
 
 def provision(folder: DataFolder, venue_file: Path, layout: Layout) -> dict[str, Bundle]:
-    """The data folder keeps the passwords, keys and authority, so it may be run again and again."""
+    """Set up the data folder, and return each container's bundle by name.
+
+    The folder keeps the passwords, keys and authority, so this may be run again and again.
+    """
     text = read_venue_text(venue_file)
     venue = parse_venue(text, str(venue_file))
     folder.create()

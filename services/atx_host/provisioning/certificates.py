@@ -20,7 +20,7 @@ _PEM = serialization.Encoding.PEM
 
 class Authority:
     def __init__(self, folder: DataFolder) -> None:
-        """The folder's own, which is made the first time."""
+        """Load the folder's certificate authority, and create it if there is none yet."""
         key_file = folder.path / "ca.key"
         if not folder.authority.exists():
             key, name = _new_key(), _name("ATX venue authority")
@@ -42,7 +42,10 @@ class Authority:
         self._key = loaded
 
     def issue(self, role: str, hosts: Iterable[str], is_peer: bool = False) -> dict[str, bytes]:
-        """`tls.crt` and `tls.key`. Only a peer's proves who calls, as a cluster's routes ask."""
+        """Return a new `tls.crt` and `tls.key` for these hosts.
+
+        A peer's certificate also proves who is calling, which a cluster's routes require.
+        """
         key = _new_key()
         uses = [ExtendedKeyUsageOID.SERVER_AUTH, *[ExtendedKeyUsageOID.CLIENT_AUTH] * is_peer]
         draft = _draft(_name(f"ATX {role}"), self._name, key, CERTIFICATE_DAYS)

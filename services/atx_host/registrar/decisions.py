@@ -29,9 +29,9 @@ from atx.venue import MAX_USERS, UserRole, Venue
 from atx_host.credentials import Credentials, new_password
 
 MAX_ADDED_USERS = 200
-"""By one subscriber's administrators, so that no firm uses up the venue's room."""
+"""The most users that one subscriber's administrators may add, so that no firm fills the venue."""
 MAX_CHANGES_A_MINUTE = 120
-"""For each subscriber. Every change has NATS and each service read their settings again."""
+"""Each subscriber's limit. Every change has NATS and each service read their settings again."""
 
 _PASSWORD = re.compile(rf"(?! )[ -~]{{{MIN_PASSWORD_CHARACTERS},{MAX_PASSWORD_CHARACTERS}}}(?<! )")
 
@@ -43,7 +43,7 @@ class WrongPassword(Refused):
 
 @dataclass
 class Decision:
-    """One request's. After a refusal, the credentials must not be saved."""
+    """Decides one request, and changes the credentials. After a refusal, do not save them."""
 
     credentials: Credentials
     file: Venue
@@ -56,7 +56,7 @@ class Decision:
         self._users = self._venue.users()
 
     def make(self, request: AccountRequest) -> AccountReceipt:
-        """Raises Refused."""
+        """Carry out the request and return its receipt, or raise Refused."""
         action = cast(AccountAction, tag_of(type(request)))
         id = request.id or secrets.token_hex(8)
         change = AccountChange(self.at, self.by, id, action, self._account_in(request))
@@ -102,7 +102,10 @@ class Decision:
         return subscriber_of(self.by)
 
     def _is_repeat(self, change: AccountChange) -> bool:
-        """Only an account's last change is answered again: a later password is not the sender's."""
+        """Whether the request repeats the account's last change, and so is only answered again.
+
+        Any other reuse of an id is refused, since a later password is not the sender's to see.
+        """
         changes = self._register.changes
         first = next((c for c in changes if (c.by, c.id) == (change.by, change.id)), None)
         if first is None:
@@ -168,7 +171,10 @@ class Decision:
         self.credentials.passwords[account] = new_password()
 
     def _disable(self, account: str) -> None:
-        """Nobody disables itself, so a firm's administrators cannot leave it without one."""
+        """Disable another user's account.
+
+        Nobody disables itself, so a firm's administrators cannot leave it without one.
+        """
         self._check_another(account, "another administrator or the operator can disable you")
         if self._register.disabled.get(account) != OPERATOR:
             self._register.disabled[account] = self.by
@@ -221,5 +227,5 @@ class Decision:
 
 
 def _alike(name: str, names: Iterable[str]) -> str | None:
-    """Names that differ only in letter case would be taken for each other."""
+    """Find a name that equals `name` if case is ignored, since the two would be confused."""
     return next((other for other in names if other.lower() == name.lower()), None)

@@ -26,7 +26,10 @@ class Reloader:
         self._loaded_by: dict[str, bytes] = {}
 
     async def reload(self) -> bool:
-        """Whether every node has the accounts now. One that is cut off must be asked again."""
+        """Have each node load the accounts, and return whether all of them have.
+
+        A node that is cut off must be asked again.
+        """
         if (accounts := self.write_accounts()) == self.loaded:
             return True
         self.loaded = b""

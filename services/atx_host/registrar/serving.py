@@ -33,11 +33,11 @@ POLL_S = 1.0
 STEP_S = 10
 MAX_REQUEST_BYTES = 4 << 10
 MAX_WAITING = 16
-"""Of one subscriber's requests."""
+"""The most requests that one subscriber may have waiting."""
 MAX_UNAUDITED = 100
-"""So many changes may be made while intake is down, and cannot put them in the audit trail."""
+"""The most changes that may be made while intake is down and cannot audit them."""
 MAX_GUESSES = 5
-"""Wrong old passwords from one account in a minute."""
+"""The most wrong old passwords that one account may give in a minute."""
 
 log = logging.getLogger(__name__)
 
@@ -59,7 +59,7 @@ class Registrar:
         self._guesses: dict[str, deque[int]] = {}
         self._audited = 0
         self._settled: list[int] = []
-        """When the folder's files were last written, if all that they say is in force."""
+        """The modification times that the folder's files had when last put wholly in force."""
         self._complaint = ""
 
     async def run(self) -> None:
@@ -115,7 +115,10 @@ class Registrar:
             self.changed.notify()
 
     async def _take(self, asked: Asked) -> None:
-        """A change that is stored but not yet in force gets no answer, so it is asked again."""
+        """Decide one request, put its change in force, and answer it.
+
+        A change that is stored but not yet in force gets no answer, so its sender asks again.
+        """
         try:
             async with asyncio.timeout(STEP_S):
                 receipt = self._decide(asked, await self._ready_deployment())

@@ -71,7 +71,7 @@ async def _begin_again(bus: Bus, shard: int, plan: LossPlan, text: str) -> None:
 
 
 async def _mend_history(records: Records, streams: DamagedStreams, today: date) -> None:
-    """Pages follow from the journal, so all that the archive reaches back to are made again."""
+    """Make missing or unreadable history pages again from the record, as far back as it goes."""
     bus, days = records.bus, records.venue.storage.history_days
     for subject in (await persistently(partial(bus.describe, HISTORY, ">"))).subjects:
         if await persistently(partial(is_unreadable, bus, HISTORY, subject)):

@@ -17,7 +17,7 @@ from atx_records.source import Records
 class ShardFinding:
     shard: int
     checkpoint: bytes
-    """Where its archive ends."""
+    """The checkpoint at which the shard's archive ends, or empty if it has no archive."""
     sound_through: int
     carryover: Carryover
     copied: dict[str, int]

@@ -86,7 +86,7 @@ class LossCommand:
         return Records(self._bus, deployment.venue, self._folder.archive, deployment.retired_shards)
 
     async def _marks(self) -> tuple[HighWater | None, HighWater | None]:
-        """Those in NATS, and the folder's."""
+        """Return the high-water marks in NATS, and the data folder's copy of them."""
         _, stored = await persistently(partial(load_high_water, self._bus))
         return stored, self._folder.high_water()
 
@@ -114,7 +114,10 @@ class LossCommand:
         return losses
 
     async def _deployment(self) -> Deployment:
-        """The store's, the gateway's copy, or else one made from the data folder."""
+        """Return the newest deployment in NATS: the store's, or the gateway's copy.
+
+        If both are lost, build one from the data folder.
+        """
         stored = [await find_deployment(self._bus, s) for s in (SUBJECT, GATEWAYS_COPY)]
         if newest := max(filter(None, stored), key=lambda one: one.revision, default=None):
             return newest

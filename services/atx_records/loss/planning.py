@@ -33,7 +33,7 @@ class Restart(Struct):
 
 class LossPlan(Struct):
     now: int
-    """Every number goes on from here."""
+    """The time of the plan, in microseconds. Every number goes on from this value."""
     text: str
     deployment: Deployment
     replicas: int
@@ -93,7 +93,7 @@ async def make_plan(
 
 
 def _common_state(found: Assessment, venue: Venue, now: int) -> tuple[CommonState, bool]:
-    """And whether it had to be taken from the venue file."""
+    """Return the state that all shards share, and whether it had to come from the venue file."""
     if found.witnesses:
         source = found.witnesses[0]
         return CommonState.of(source.carryover, _uncopied(found, source, venue)), False
@@ -119,7 +119,10 @@ def _uncopied(found: Assessment, source: ShardFinding, venue: Venue) -> list[Ent
 
 
 def _listed(found: Assessment, venue: Venue) -> set[str]:
-    """As control remembers. Failing that, a damaged shard has the file's symbols as well."""
+    """Return the listed symbols, as the control edge remembers them.
+
+    Failing that, use the shards' listings, plus the venue file's symbols for a damaged shard.
+    """
     if (record := found.broadcasts.get(batch.CONTROL)) and record.memo:
         return ControlState.decode(record.memo).listed
     damaged = {one.shard for one in found.damaged}
@@ -138,7 +141,7 @@ def _edge_records(
     listed: set[str],
     follows_file: bool,
 ) -> dict[str, Broadcast]:
-    """What each edge remembers must agree with what the shards now hold."""
+    """Return each edge's stored record, changed to agree with what the shards now hold."""
     venue, records = deployment.venue, dict(found.broadcasts)
     has_store = bool(records)
     for edge in () if has_store else edges_of(venue):

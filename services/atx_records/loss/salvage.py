@@ -23,7 +23,7 @@ from atx_records.source import Records
 
 
 class FilesOnly(Records):
-    """Archives without a word to the store, which may be gone. The plan has the checkpoint."""
+    """Records that save no checkpoint in the store, which may be gone. The plan holds it."""
 
     async def mark_archived(self, checker: JournalChecker) -> None:
         pass

@@ -18,7 +18,7 @@ class DamagedStreams:
         self._bus = bus
 
     async def last_seq(self, stream: str) -> int:
-        """0 if the stream is missing."""
+        """Return the stream's last sequence number, or 0 if the stream is missing."""
         if stream not in await persistently(self._bus.stream_names):
             return 0
         return (await persistently(partial(self._bus.describe, stream))).last_seq
