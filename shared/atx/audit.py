@@ -24,7 +24,7 @@ AUDIT_COLUMNS = (
 
 
 def flat(record: Mapping[str, Any]) -> dict[str, Any]:
-    """The CBBO gets columns of its own, and the fields that have none go under `other`."""
+    """Turn a record into a row. The CBBO gets its own columns, and other extras go in `other`."""
     fields = {**record, **record.get("cbbo", {})}
     rest = {k: v for k, v in fields.items() if k not in (*AUDIT_COLUMNS, "cbbo", "shard")}
     return {column: fields.get(column) for column in AUDIT_COLUMNS} | {"other": rest or None}

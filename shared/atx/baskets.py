@@ -64,7 +64,7 @@ class Basket(NamedTuple):
 def read_basket(
     path: Path, defaults: Mapping[str, str | None], basket_id: str, listed: Container[str]
 ) -> Basket:
-    """Raises FileError for what is wrong with the whole file."""
+    """Read a basket, noting each row's fault. Raises FileError for a fault of the whole file."""
     lines = list(islice(_lines(path), MAX_OBJECTS + 2))
     has_headings = lines and sum(plain(cell) in COLUMNS for cell in lines[0][1]) > 1
     headings = lines.pop(0)[1] if has_headings else []
@@ -113,7 +113,10 @@ def _lines(path: Path) -> Iterator[tuple[int, list[str]]]:
 
 
 def _named(path: Path, headings: list[str]) -> list[str]:
-    """A heading that is nearly a term's is refused, since a condition must not go unread."""
+    """Name each column's term from its heading.
+
+    A heading that is nearly a term's is refused, since a condition must not go unread.
+    """
     columns = [COLUMNS.get(plain(heading), "") for heading in headings]
     if missing := [name for name in REQUIRED if name not in columns]:
         raise FileError(f"{path}: the line of headings has no `{missing[0]}`")
@@ -126,7 +129,10 @@ def _named(path: Path, headings: list[str]) -> list[str]:
 
 
 def _guessed(path: Path, rows: list[list[str]]) -> list[str]:
-    """A side; the numbers are the quantity and the limit, and the words the symbol and account."""
+    """Guess the columns of a file without headings, from the first row that has enough.
+
+    Beside the side, the numbers are the quantity and limit, and the words the symbol and account.
+    """
     for cells in rows:
         sides = [n for n, text in enumerate(cells) if plain(text) in SIDES]
         side_at = max(sides, key=lambda n: len(cells[n]), default=None)  # B may be a symbol

@@ -93,7 +93,7 @@ class Carryover(Struct):
     at: int = 0
     """The latest time that the matcher had dealt with."""
     unread: dict[str, list[Unread]] = {}
-    """By service."""
+    """By service, the entries that it has yet to act on."""
     owed: dict[str, list[AnyEntry]] = {}
     """By service, the results whose effect is here already, but that are not yet recorded."""
 
@@ -101,12 +101,12 @@ class Carryover(Struct):
     trading: Trading = field(default_factory=Trading)
     roster: Roster = field(default_factory=Roster)
     users: dict[str, None] = {}
-    """All that the venue has ever had."""
+    """Every user that the venue has ever had."""
     closed_at: int = 0
     cleared_at: int = 0
     """When all quotes were last cleared."""
     ids: dict[str, dict[str, dict[str, CarriedInterest | int]]] = {}
-    """By symbol, user and id."""
+    """By symbol, user and id, the live intent or order, or else REQUEST, ENDED or FREE."""
     administration_ids: dict[str, dict[str, None]] = {}
     unanswered: dict[str, Cancel | Replace] = {}
     """The requests that were taken, and whose last report has not come."""
@@ -136,18 +136,18 @@ class Carryover(Struct):
 
     # As far as the quote service had got.
     quotes: dict[str, dict[str, Quote]] = {}
-    """By symbol and market."""
+    """Each market's latest quote, by symbol and market."""
     heard_at: dict[str, int] = {}
 
     dissemination: bytes = b""
-    """Its snapshot. Dissemination decides nothing, so it follows results under any logic."""
+    """Dissemination's snapshot. It decides nothing, so it follows results under any logic."""
     is_retired: bool = False
     """A reshard has left the shard without symbols, so dissemination alone runs on it."""
 
     trade_ids_from: int = 0
     """After a loss of data, a symbol with no trade yet numbers its trades from here."""
     inquiry: Inquiry | None = None
-    """The one whose ruling the matcher has yet to get."""
+    """The inquiry whose ruling the matcher has yet to get."""
 
     matcher_results: int = 0
     """How many of the matcher's results are recorded in this stretch."""
@@ -173,7 +173,10 @@ class Carryover(Struct):
         return found if isinstance(found, CarriedInterest) else None
 
     def caught_up(self) -> CaughtUp:
-        """What the Exchange and the quote service start from, so that all three agree."""
+        """Work out the market as it will be once the matcher has read its unread entries.
+
+        The Exchange and the quote service start from this, so that all three agree.
+        """
         trading, cbbos = copy.deepcopy(self.trading), dict(self.cbbos)
         closed_at, cleared_at = self.closed_at, self.cleared_at
 

@@ -164,23 +164,32 @@ class Connection:
 
     @property
     def server_version(self) -> tuple[int, int]:
-        """Its major and minor numbers, or zeros while the connection is down."""
+        """The server's major and minor version numbers, or zeros while the connection is down."""
         version = self._nats.connected_server_version
         return version.major, version.minor
 
     async def listen(self, subject: str, handler: Handler) -> Callable[[], None]:
-        """Subscribe, and return the way to stop. What is sent after this is sent after it."""
+        """Subscribe, and return the function that unsubscribes.
+
+        The subscription reaches the server ahead of anything that is sent after this call.
+        """
         try:
             return await self._nats.listen(subject, handler)
         except nats.errors.Error as error:
             raise ConnectionFailed(f"cannot subscribe to {quoted(subject)}: {error}") from None
 
     def publish(self, subject: str, body: bytes, reply: str = "", header: str = "") -> None:
-        """At most once: while the connection is down it is dropped, never sent late."""
+        """Send a message at most once.
+
+        While the connection is down it is dropped, never sent late.
+        """
         self._nats.write_soon(_command(subject, body, reply, header))
 
     def publish_repeatable(self, subject: str, body: bytes) -> None:
-        """In a cluster, it is sent again through another node if this one may have lost it."""
+        """Send a message that is safe to send twice.
+
+        In a cluster, it is sent again through another node if this one may have lost it.
+        """
         command = _command(subject, body)
         self._failover.keep(command)
         self._nats.write_soon(command)
@@ -211,7 +220,10 @@ class Connection:
             await self._nats.flush(timeout=2)
 
     async def stop_listening(self) -> None:
-        """Handle what is on its way here. Later senders learn at once that nobody listens."""
+        """End every subscription but the inbox, and handle the messages already on their way.
+
+        Later senders learn at once that nobody listens.
+        """
         self._nats.unsubscribe_all(but=self._inbox + "*")  # it may still ask
         await self.flush()
 

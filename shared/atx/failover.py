@@ -39,7 +39,11 @@ class Failover:
         return self._client.node_count > 1
 
     async def watch(self) -> None:
-        """It counts ticks and not seconds, so that a pause of our own is not blamed on the node."""
+        """Ping a node that has gone quiet, and move to another if it stays silent.
+
+        Silence is counted in ticks, not seconds, so that a pause of our own is not blamed on the
+        node.
+        """
         client, reads, silent = self._client, 0, 0
         while not client.is_closed:
             if (url := client.connected_url) is not None:
@@ -60,8 +64,10 @@ class Failover:
                 await client.force_reconnect()
 
     def choose(self, servers: list[Server], info: dict[str, Any]) -> tuple[Server, float]:
-        """The node to try next, and the wait before it. A frozen one would take the call and say
-        nothing, so the one that was just left comes last."""
+        """Choose the node to try next, and the wait before it.
+
+        A frozen node would take the call and say nothing, so the one that was just left comes last.
+        """
         server = min(servers, key=lambda s: self._used_at.get(s.uri.netloc, -RETRY_S))
         at = self._loop.time()
         wait_s = max(0, self._used_at.get(server.uri.netloc, -RETRY_S) + RETRY_S - at)
@@ -69,7 +75,7 @@ class Failover:
         return server, wait_s
 
     def keep(self, command: bytes) -> None:
-        """Call it just before sending a message that is safe to send twice."""
+        """Remember a message that is safe to send twice. Call this just before sending it."""
         if self.is_possible:
             self.repeat()
             self._recent.append((self._loop.time(), command))
@@ -78,7 +84,7 @@ class Failover:
                 self._recent_bytes -= len(self._recent.popleft()[1])
 
     def repeat(self) -> None:
-        """Once after each reconnection, and ahead of any newer message."""
+        """Resend the recent messages, once after each reconnection and ahead of any newer one."""
         reconnects = self._client.stats["reconnects"]
         if reconnects != self._reconnects and self._client.is_connected:
             self._reconnects = reconnects

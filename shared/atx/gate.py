@@ -61,7 +61,10 @@ class Admission:
         return type(receipt) is Refusal and receipt.reason == reason
 
     def doubt_rates_after(self, place: int, objection: str) -> None:
-        """A broadcast was not stored, so a rate that it set must not refuse anything for good."""
+        """Change each `rate_limited` refusal after that place into `unavailable`.
+
+        A broadcast was not stored, so a rate that it set must not refuse anything for good.
+        """
         for later in range(place + 1, len(self.receipts)):
             if self.refused_as(later, "rate_limited"):
                 self.refuse(later, "unavailable", f"{objection}; send it again")
@@ -69,7 +72,7 @@ class Admission:
 
 class Gate:
     writer: str
-    """Its subject in each shard's journal."""
+    """The writer's name, which gives its subject in each shard's journal."""
     fault: tuple[int, str] | None = None
     """When its own code last failed, and how. The text never quotes a message (R10)."""
     listens_to: ClassVar[tuple[str, ...]] = ()
@@ -88,18 +91,18 @@ class Gate:
         return []
 
     def advance(self, at: int) -> list[Placed]:
-        """What the passing of time calls for."""
+        """Return the entries that have fallen due by this time."""
         return []
 
     def excuse(self, at: int, length: int) -> None:
-        """The edge has not been able to hear its senders for so long."""
+        """Allow for a spell of this length in which the edge could not hear its senders."""
 
     def set_back(self, at: int) -> list[Placed]:
-        """What it calls for that the operator has set the time back to this."""
+        """Return the entries to store now that the operator has set the time back to `at`."""
         return []
 
     def memo(self) -> bytes:
-        """What must outlive this instance. It is stored with each broadcast."""
+        """Encode the state that must outlive this instance. It is stored with each broadcast."""
         return b""
 
     def has_changed_memo(self) -> bool:
@@ -123,7 +126,7 @@ class Gate:
         return shard == EVERY_SHARD or type(entry) in self.remembered
 
     def take(self, at: int, subject: str, body: bytes) -> Admission | None:
-        """None if the message is another partition's."""
+        """Check a message, and return its receipts and entries, or None if another partition's."""
         account = self.sender(subject)
         if account is None:
             return None
@@ -152,7 +155,10 @@ class Gate:
         return admission
 
     def _own_fault(self, at: int, error: Exception) -> Refused:
-        """A fault in the checks costs that one object, and not the process with every shard."""
+        """Note a fault in the gate's own code, and return the refusal for the object that met it.
+
+        So the fault costs that one object, and not the process with every shard.
+        """
         self.fault = at, f"it failed with {type(error).__name__} on a message, and refused it"
         return Refused("set_aside", "the venue failed on it; it had no effect")
 
@@ -160,7 +166,7 @@ class Gate:
         """Count the admission's next object toward its sender's rate. Raises Refused."""
 
     def settle(self, admission: Admission) -> None:
-        """Its receipts are now final."""
+        """Take note of an admission's receipts, now that they are final."""
 
     def turn_away(self, subject: str, body: bytes, text: str) -> Admission | None:
         """Refuse a whole message as `unavailable`, with no effect on anything."""
@@ -176,7 +182,10 @@ class Gate:
         return self.reader
 
     def sender(self, subject: str) -> str | None:
-        """Identity comes from the subject, which the NATS server enforces."""
+        """Return the account that sent on this subject, or None if the message is not this gate's.
+
+        The subject can be trusted, because the NATS server enforces who may send on it.
+        """
         return None
 
     def admit(self, at: int, account: str, message: Any) -> Placed | None:

@@ -15,7 +15,7 @@ LATENCY_BOUNDS_S = (0.0005, 0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.25, 0.
 
 class Histogram(Struct):
     counts: list[int] = field(default_factory=lambda: [0] * (len(LATENCY_BOUNDS_S) + 1))
-    """For each of LATENCY_BOUNDS_S, and then for all above."""
+    """The readings in each bucket: one for each of LATENCY_BOUNDS_S, then one for all above."""
     total_s: float = 0
 
     def observe(self, seconds: float) -> None:
@@ -44,7 +44,7 @@ class PartStatus(Struct):
     alarm: str | None = None
     """What the operator must look into. In an answer to the operator, it is the first alarm."""
     alarms: list[str] = []
-    """For a part with several. In an answer to the operator, it holds every alarm."""
+    """The alarms of a part that has several. In an answer to the operator, it has every alarm."""
 
     @property
     def all_alarms(self) -> list[str]:
@@ -67,7 +67,7 @@ LEVELS: tuple[Level, ...] = get_args(Level)
 Kind = Literal[
     "nats", "stream", "instance", "progress", "market", "quotes", "archive", "certificate"
 ]
-"""In the order that the operator reads them, which puts causes before their effects."""
+"""The kinds of check, in the order that the operator reads them: causes before their effects."""
 KINDS: tuple[Kind, ...] = get_args(Kind)
 
 
@@ -96,7 +96,7 @@ class ProcessStatus(Struct):
     is_ready: bool = False
     """It is connected, has caught up, and is not stopping."""
     venue_jobs: list[str] = []
-    """All that the venue needs done, by any process, if this one knows."""
+    """Every job that the venue needs done, by any process, if this process knows them."""
     checks: list[Check] = []
 
 
@@ -107,11 +107,11 @@ class Health(Struct):
     troubles: list[str]
     warnings: list[str] = []
     checks: list[Check] = []
-    """Each once, at the worst level that any process gave it."""
+    """Each check once, at the worst level that any process gave it."""
 
 
 def jobs(venue: Venue, retired_shards: Sequence[int] = ()) -> list[str]:
-    """The venue serves requests when each of these has an instance that holds its lease."""
+    """List the venue's jobs. It serves requests when each has an instance holding its lease."""
     general = venue.venue
     workers = [batch.QUOTES, batch.MATCHER, batch.VALIDATOR, batch.DISSEMINATION]
     return [

@@ -121,7 +121,7 @@ def _not_an_object(body: bytes | Raw) -> InvalidMessage:
 
 
 def _echo(id: object) -> str | None:
-    """Even a bad id is echoed, unless 1,000 like it would not fit in one answer."""
+    """Return the id to echo in a refusal, even a bad one, unless 1,000 would overfill an answer."""
     fits = isinstance(id, str) and len(msgspec.json.encode(id)) <= 2 * MAX_ECHO_CHARACTERS
     return id if fits and isinstance(id, str) else None
 
@@ -142,7 +142,7 @@ def field(name: str, parse: Callable[[Any], Value], value: object) -> Value:
 
 
 def remembering(parse: Callable[[Any], Value]) -> Callable[[Any], Value]:
-    """The same few prices and symbols arrive all day, so each is read once."""
+    """Wrap a parser in a cache, since the same few prices and symbols arrive all day."""
     known: dict[str, Value] = {}
 
     def recall(value: Any) -> Value:

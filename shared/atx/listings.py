@@ -51,7 +51,7 @@ class ListingPlan(Struct):
 def plan_listings(
     file: Path | str | bytes, listed: Iterable[SymbolInfo], decimal: DecimalMark | None = None
 ) -> ListingPlan:
-    """Raises FileError for what is wrong with the whole file."""
+    """Work out what each row would change. Raises FileError for a fault of the whole file."""
     table, known = SymbolFile(file, decimal), {info.symbol: info for info in listed}
     rows, room = list[ListingRow](), MAX_SYMBOLS - len(known)
     firsts: dict[str, tuple[ListingRow, RequestedListing]] = {}
@@ -75,7 +75,10 @@ def plan_listings(
 
 
 def _compare(line: int, wanted: RequestedListing, listed: SymbolInfo | None) -> ListingRow:
-    """An unchanged close is not sent, since a listing's close also becomes the last sale."""
+    """Work out what one row changes in its symbol's listing.
+
+    An unchanged close is not sent, since a listing's close also becomes the last sale.
+    """
     old_close = prices.parse_price(listed.previous_close) if listed and listed.previous_close else 0
     close = wanted.previous_close if wanted.previous_close != old_close else 0
     stated_lot = wanted.board_lot or (listed.stated_board_lot if listed else None)

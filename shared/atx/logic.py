@@ -73,7 +73,10 @@ class Logic(ABC, Generic[Result]):
         return f"{VERSION}+{_fingerprint(own, *cls.sources, *_SHARED_SOURCES)}"
 
     def apply(self, entries: Sequence[Entry], seq: int = 0, first: int = 0) -> list[Result]:
-        """Raises BadEntry, which names the entries as those of message `seq`, from `first` on."""
+        """Give each entry to its handler, and return the results.
+
+        Raises BadEntry, which names the entries as those of message `seq`, counted from `first`.
+        """
         table = self.handlers
         try:
             for entry in entries:

@@ -87,7 +87,7 @@ class DirectClient(NatsClient):
 
     @property
     def reads(self) -> int:
-        """It grows whenever anything at all comes from the server."""
+        """A count that grows whenever anything at all comes from the server."""
         return self._parser.reads
 
     @property
@@ -114,7 +114,10 @@ class DirectClient(NatsClient):
         return stop
 
     def unsubscribe_all(self, but: str) -> None:
-        """The handlers stay, for the messages that the server has sent already."""
+        """End every subscription but one.
+
+        The handlers stay, for the messages already on their way.
+        """
         for number, subscription in list(self._subs.items()):
             if subscription.subject != but:
                 self._remove_sub(number)
@@ -145,7 +148,7 @@ class DirectClient(NatsClient):
             writer.transport.get_protocol()._over_ssl = True
 
     def _deliver_on_arrival(self, reader: Any) -> None:
-        """While nats-py's reading task has nothing left to read, messages need not wait for it."""
+        """Deliver messages as their bytes arrive, if nats-py's reading task has nothing to read."""
 
         def arrive(data: bytes) -> None:
             is_idle = reader._waiter is not None and not reader._buffer

@@ -44,7 +44,7 @@ class Register(Struct, omit_defaults=True):
     disabled: dict[str, str] = {}
     """For each disabled user, the account that disabled it."""
     changes: list[AccountChange] = []
-    """The latest, oldest first."""
+    """The latest changes, oldest first."""
 
     def note(self, change: AccountChange) -> None:
         self.revision += 1

@@ -36,14 +36,20 @@ def encode_line(at: int, subject: str, body: object) -> bytes:
 
 
 def read_scenario(path: Path, opener: Opener = open_binary) -> Iterator[Line]:
-    """Streams it, and so finds a fault only on reaching it. Blank lines are passed over."""
+    """Yield a scenario's lines, except blank ones.
+
+    It streams, so a fault shows only when reached.
+    """
     return map(_new_line, parse_scenario(path, read_lines(path, opener)))
 
 
 def parse_scenario(
     path: Path, texts: Iterable[str], first: int = 1, latest: int = 0
 ) -> Iterator[tuple[int, int, str, bytes]]:
-    """The fields of each `Line`, from line number `first` on, which follows one at `latest`."""
+    """Yield the fields of each `Line`.
+
+    `first` is the number of the first text, and `latest` is the time of the line before it.
+    """
     latest_text = None
     for number, text in enumerate(texts, first):
         try:

@@ -33,9 +33,9 @@ class RulingSearch(Struct):
 
 
 class SearchResult(Struct):
-    """It is empty if the ruling has been made already."""
+    """What a search found, or why it refuses. It is empty if the ruling has been made already."""
 
     finding: Finding | None = None
     ruling: Ruling | None = None
-    """It comes with the second search, which follows the inquiry. Its time is yet to be set."""
+    """The ruling, from the second search, which follows the inquiry. Its time is yet to be set."""
     refusal: Refusal | None = None

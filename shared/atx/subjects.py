@@ -32,7 +32,7 @@ _PLAIN_SUBJECT = re.compile(r"[!-)+-=?-~]{1,256}")  # printable, without wildcar
 
 
 def service_account(service: str) -> str:
-    """No subscriber's id can hold a `~`."""
+    """Name a service's account. It cannot clash, since no subscriber's id can hold a `~`."""
     return f"service~{service}"
 
 
@@ -41,7 +41,10 @@ def inbox_prefix(account: str) -> str:
 
 
 def is_own_inbox(reply: str, account: str) -> bool:
-    """The sender picks the reply subject, so an answer goes nowhere but to its own inbox."""
+    """Whether a reply subject is in the account's own inbox.
+
+    The sender picks the reply subject, so an answer must go nowhere else.
+    """
     return reply.startswith(f"_INBOX.{account}.") and _PLAIN_SUBJECT.fullmatch(reply) is not None
 
 

@@ -61,7 +61,7 @@ class RequestedListing(NamedTuple):
 
 class SymbolFile:
     def __init__(self, file: Path | str | bytes, decimal: DecimalMark | None = None) -> None:
-        """Raises FileError for what is wrong with the whole file."""
+        """Read the file and find its columns. Raises FileError for a fault of the whole file."""
         self._name = "the file" if isinstance(file, bytes) else str(file)
         lines = self._read_lines(file)
         above, separator, self._header = self._find_header(lines)
@@ -78,7 +78,10 @@ class SymbolFile:
         return self._cell(cells, "symbol")[:40]
 
     def read(self, cells: list[str]) -> RequestedListing:
-        """Raises ValueError with what is wrong with the row."""
+        """Read the listing that a row asks for.
+
+        Raises ValueError with what is wrong with the row.
+        """
         # An unquoted 1,000 would shift each later cell into the wrong column.
         if any(cells[self._width :]):
             raise ValueError("it has more cells than there are headings")
@@ -91,7 +94,7 @@ class SymbolFile:
 
     @property
     def _width(self) -> int:
-        """An empty heading at the end is only a stray separator."""
+        """The number of columns. An empty heading at the end is only a stray separator."""
         return max((n for n, heading in enumerate(self._header, 1) if heading), default=1)
 
     def _read_lines(self, file: Path | str | bytes) -> list[str]:
@@ -111,7 +114,10 @@ class SymbolFile:
         return lines
 
     def _find_header(self, lines: list[str]) -> tuple[int, str, list[str]]:
-        """Its line, separator and headings. A title may have a field's name in it too."""
+        """Find the header's line, separator and headings.
+
+        A title may have a field's name in it too, so the line that names the most fields wins.
+        """
         found = []
         for number, line in enumerate(lines[:MAX_TITLE_LINES], 1):
             for separator in SEPARATORS:
@@ -215,7 +221,7 @@ def _tidy(cells: list[str]) -> list[str]:
 
 
 def _plain(heading: str) -> str:
-    """Its letters alone, without accents or a unit such as "(C$)"."""
+    """Reduce a heading to its plain letters, without accents or a unit such as "(C$)"."""
     bare = re.sub(r"[(\[].*|\bCAD\b", "", heading[:100])
     return re.sub("[^a-z0-9%]", "", unicodedata.normalize("NFKD", bare).lower())
 

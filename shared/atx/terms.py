@@ -70,5 +70,5 @@ def parse_symbol(text: str) -> str:
 
 
 def subscriber_of(user: str) -> str:
-    """Inside ATX a user goes by its account's name, `<subscriber>.<user>`."""
+    """Return a user's subscriber. A user goes by its account's name, `<subscriber>.<user>`."""
     return user.partition(".")[0]

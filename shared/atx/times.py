@@ -53,7 +53,7 @@ def _read_second(text: str) -> int:
 
 
 def _read_time(text: str) -> int:
-    """0 if it is none."""
+    """Read an RFC 3339 time, or return 0 if the text is not one from 1971 to 2199."""
     try:
         moment = datetime.fromisoformat(text.upper()) if _RFC_3339.fullmatch(text) else None
     except ValueError:

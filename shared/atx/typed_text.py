@@ -54,7 +54,7 @@ def money(text: str) -> str:
 
 
 def _amount(text: str, decimals: int) -> str:
-    """What is no number at all is left for the venue to judge, as any other sender's is."""
+    """Spell an amount plainly. Text that is no number is left for the venue to judge, as usual."""
     found = _meanings(text.strip().removeprefix("$").rstrip("$%").strip(), decimals)
     if len(found) > 1:
         raise _unclear(text, found)

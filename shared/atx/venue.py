@@ -199,7 +199,7 @@ def _check_symbols(symbols: list[Symbol]) -> None:
 
 
 def check_subscribers(venue: Venue) -> None:
-    """Raises ValueError."""
+    """Check the subscribers, with their users, limits and PAGs. Raises ValueError."""
     _check_unique("subscribers", (s.id for s in venue.subscribers))
     _check_unique("subscribers", (f"broker {s.broker}" for s in venue.subscribers))
     _check_unique("comp_id", (user.comp_id or name for name, user in venue.users().items()))

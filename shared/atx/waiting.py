@@ -32,7 +32,7 @@ class Signal:
                 raise
 
     async def within(self, timeout_s: float, condition: Callable[[], object]) -> bool:
-        """Whether the condition came true in time."""
+        """Wait for the condition, and return whether it came true in time."""
         try:
             async with asyncio.timeout(timeout_s):
                 await self.until(condition)
@@ -69,7 +69,10 @@ class AdaptiveTimeout:
         self._most_s = most_s
 
     async def wait(self, ask: Callable[[float], Awaitable[bytes]]) -> bytes:
-        """`ask` is given the time-out. The next is four times what it took, or a fifth longer."""
+        """Call `ask` with the time-out, and adapt the time-out to how long it took.
+
+        The next is four times as long as an answer took, or a fifth longer than a vain wait.
+        """
         started = monotonic()
         try:
             answer = await ask(self.timeout_s)

@@ -31,7 +31,7 @@ _decode = msgspec.json.Decoder(AccountReceipt | Refusal).decode
 async def ask_registrar(
     asker: Asker, type: str, id: str | None, **fields: object
 ) -> AccountReceipt:
-    """Ask until the registrar answers, which the id makes safe."""
+    """Send a request to the registrar until it answers. The id makes a repeat safe."""
     connection, loop = asker.connection, asyncio.get_running_loop()
     id = secrets.token_hex(8) if id is None else id
     body = msgspec.json.encode({"type": type, "id": id, **fields})
@@ -65,7 +65,10 @@ async def ask_registrar(
 
 
 async def _until_listed(asker: Asker, account: str) -> None:
-    """The queries lag the journal a little, and a sign-in to the console asks them for its role."""
+    """Wait, for a limited time, until the queries list a new account.
+
+    They lag the journal a little, and a sign-in to the console asks them for the account's role.
+    """
     subscriber, _, user = account.partition(".")
     with suppress(AtxError, TimeoutError):
         async with asyncio.timeout(ATTEMPT_S):

@@ -40,7 +40,7 @@ class Asker:
         return venue
 
     async def ask(self, query: Mapping[str, object], timeout_s: float | None = None) -> bytes:
-        """One page. With a time-out of 0, it tries once."""
+        """Ask a query, and return one page of its answer. With a time-out of 0, it tries once."""
         loop = asyncio.get_running_loop()
         deadline = loop.time() + (self.timeout_s if timeout_s is None else timeout_s)
         subject = subjects.QUERY + self.connection.account

@@ -20,12 +20,15 @@ _ORDER = (*_BEFORE_FILL, "filled", "off_market_trade", "bust", "correct", "buste
 
 
 async def search(query_all: QueryAll, filters: Mapping[str, Any]) -> list[Record]:
-    """`filters` are the fields of an `audit` query."""
+    """Return the records that match, in time order. `filters` are an `audit` query's fields."""
     return await story(query_all, filters) or sorted(await _find(query_all, filters), key=_time)
 
 
 async def story(query_all: QueryAll, filters: Mapping[str, Any]) -> list[Record]:
-    """If the search is for a trade and names no party, all that led to the trade or changed it."""
+    """Gather all the records that led to a trade or changed it.
+
+    The list is empty unless the search is for a trade and names no party.
+    """
     trade_id = filters.get("target")
     if not trade_id or filters.get("subscriber") or filters.get("user"):
         return []

@@ -25,7 +25,7 @@ Place = tuple[str, int]
 
 class NumberedFeed(NamedTuple):
     name: str
-    """Also the name of the query that fetches it."""
+    """The feed's name, which is also the name of the query that fetches it."""
     subject: str
     kind: Any
     selector: Callable[[str], dict[str, object]] = lambda subject: {}
@@ -57,13 +57,16 @@ class GaplessStream(Stream[Item]):
         super().__init__(asker.connection, feed.subject, feed.kind)
         self._asker, self._feed = asker, feed
         self._shards = 0
-        """Those that have history."""
+        """The number of shards that have history."""
         self._reshards_seen = 0
         self._reshards: list[datetime] = []
-        """The times of those that it may be behind, oldest first."""
+        """The times of the reshards from before which it may lack messages, oldest first."""
         self._behind_reshard: set[Place] | None = None
         self._may_have_stopped = False
-        """A reshard needs a stopped venue, so only then is the shard count asked for again."""
+        """Whether the venue may have stopped, and so the shard count must be asked for again.
+
+        A reshard needs a stopped venue.
+        """
         self._from_now = after is None
         self._last = dict(after or {})
         self._known: dict[Place, int] = {}
@@ -99,7 +102,10 @@ class GaplessStream(Stream[Item]):
         self._shards, self._reshards_seen = venue.shards_with_history, len(venue.reshards)
 
     async def _catch_up_to_reshard(self) -> None:
-        """Fetch one page from before it. A shard that does not answer is not waited for."""
+        """Take one step in fetching what was missed before the oldest reshard: a page at most.
+
+        A shard that does not answer is not waited for.
+        """
         if self._behind_reshard is None:
             positions: dict[Place, int] = {}
             for shard in range(self._shards):
@@ -134,7 +140,10 @@ class GaplessStream(Stream[Item]):
                 self._failed.add(place)  # until the next poll; other shards go on meanwhile
 
     def _take(self, subject: str, body: bytes, is_fetched: bool) -> None:
-        """A body's messages come from one shard, in the order of their numbers."""
+        """Queue a body's new messages for the reader, or note the gap that comes before them.
+
+        A body's messages come from one shard, in the order of their numbers.
+        """
         items = self._decode(body)
         numbers: list[Any] = items if all(items) else list(map(_decode_number, split(body)))
         place = subject, getattr(numbers[0], "shard", ONE_SHARD)
@@ -157,7 +166,10 @@ class GaplessStream(Stream[Item]):
             self._known.pop(place, None)
 
     def _check_repeats(self, place: Place, repeats: list[_Number]) -> None:
-        """A takeover repeats a message exactly, so a later time means that it is another one."""
+        """Give up if the venue has used an old number for a new message.
+
+        A takeover repeats a message exactly, so a later time means that it is another one.
+        """
         seen = self._seen.get(place)
         for repeat in repeats:
             if seen and repeat.seq >= seen.first_seq and repeat.at > seen.latest_at:
@@ -173,7 +185,7 @@ class GaplessStream(Stream[Item]):
         )
 
     async def _fetch(self, place: Place, until: datetime | None = None) -> bool:
-        """Whether it got any further."""
+        """Fetch one page of the missed messages, and return whether it had any new ones."""
         subject, shard = place
         last = self._last.get(place, 0)
         query = {
@@ -197,7 +209,10 @@ class GaplessStream(Stream[Item]):
         return self._last.get(place, 0) > last
 
     async def _poll(self) -> None:
-        """A lost message that nothing follows shows no gap, so the venue is asked now and then."""
+        """Ask the venue now and then how far the feed has got.
+
+        A lost message that nothing follows shows no gap, so only asking can find it.
+        """
         connection = self._connection
         while not connection.is_closed:
             reconnects = connection.reconnects

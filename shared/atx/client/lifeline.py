@@ -94,7 +94,10 @@ class LifelineHolder(Participant):
         return message
 
     async def _let_go(self) -> None:
-        """If the venue does not hear this, the silence that follows has the same effect."""
+        """Stop the keep-alives, and drop this client's lifelines.
+
+        If the venue does not hear this, the silence that follows has the same effect.
+        """
         keeping_alive, self._keeping_alive = self._keeping_alive, None
         if keeping_alive is not None:
             keeping_alive.cancel()
@@ -103,7 +106,10 @@ class LifelineHolder(Participant):
                     await asyncio.gather(*map(self.drop_lifeline, (self._lifeline, *self._adopted)))
 
     async def _keep_alive_for_ever(self, timeout_ms: int) -> None:
-        """These ask for no receipt, so that they never wait behind a request that is held up."""
+        """Send keep-alives for this client's lifelines until the connection closes.
+
+        They ask for no receipt, so that they never wait behind a request that is held up.
+        """
         connection = self._asker.connection
         request = {"type": "keep_alive", "id": self._lifeline, "timeout_ms": timeout_ms}
         names = self._lifeline, *self._adopted

@@ -13,7 +13,7 @@ from atx.errors import Refused
 from atx.messages import Receipt, Refusal
 
 Price = Decimal | str | int
-"""Never a float: 0.1 is not a price that a float can hold."""
+"""A price in dollars. It is never a float, which cannot hold 0.1 exactly."""
 
 
 class Participant(Observer):

@@ -43,7 +43,7 @@ class _Unanswered:
 
 
 class Sender:
-    """One message is in flight at a time, and a retry goes ahead of all that was queued after it.
+    """Sends objects in order, with one message in flight and each retry ahead of newer objects.
 
     The venue lets nothing in a message overtake a refused object in its shard, so order is kept.
     What gathers meanwhile goes in the next: under load it batches, and when idle it adds no delay.
@@ -56,7 +56,11 @@ class Sender:
         timeout_s: float,
         shards: Callable[[], Awaitable[int]] | None = None,
     ) -> None:
-        """`shards` is asked only when one stalled shard's objects would fill a whole message."""
+        """Start the task that sends.
+
+        `shards` gives the venue's shard count. It is asked only when one stalled shard's objects
+        would fill a whole message.
+        """
         self._connection, self._subject, self._timeout_s = connection, subject, timeout_s
         self._ask_shards, self._shards = shards, 0
         self._loop = asyncio.get_running_loop()

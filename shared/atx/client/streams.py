@@ -120,7 +120,10 @@ class Stream(Generic[Item]):
         return self._bodies.popleft()
 
     def _decode(self, body: bytes) -> list[Item | None]:
-        """None stands for a type of message that is newer than this client."""
+        """Decode a body's messages.
+
+        None stands for one of a type that is newer than this client.
+        """
         try:
             items: list[Item | None] = self._decode_all(body)
         except msgspec.ValidationError:

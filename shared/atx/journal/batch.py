@@ -130,11 +130,14 @@ class Batch(Record):
     build: str = ""
     """For a service's results, the release and the fingerprint of the code that decided them."""
     span: Span | None = None
-    """In the matcher's batches. The validator may have stored some of those results already."""
+    """In the matcher's batches, the results' numbers.
+
+    The validator may have stored some already.
+    """
     carried: Relayed | None = None
-    """In the validator's: what it took from the matcher straight after the inputs in its mark."""
+    """In the validator's batches, the relay that it took straight after the inputs in its mark."""
     other_subject: ChainLink | None = None
-    """In the validator's: how far its other subject had got, so that one read finds both."""
+    """In the validator's batches, how far its other subject had got, so one read finds both."""
 
 
 _encode = msgspec.msgpack.Encoder().encode
@@ -155,13 +158,16 @@ def journal_filter(shard: int | str, writer: str, reader: str = "") -> str:
 
 
 def fence_of(subject: str) -> str:
-    """An append lands only after the last message on this. The validator's subjects share one."""
+    """Return the subject or wildcard whose last message an append to this subject must follow.
+
+    That is the subject itself, except that the validator's two subjects share one fence.
+    """
     is_shared = subject.endswith((FOR_QUOTES, NOT_FOR_QUOTES)) and subject.startswith("atx.shard.")
     return subject.rpartition(".")[0] + ".*" if is_shared else subject
 
 
 def subjects_behind(fence: str) -> list[str]:
-    """The usual one comes first."""
+    """List the subjects that share a fence, with the usual one first."""
     head = fence.removesuffix(f"{VALIDATOR}.*")
     return [fence] if head == fence else [head + NOT_FOR_QUOTES, head + FOR_QUOTES]
 

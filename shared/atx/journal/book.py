@@ -9,7 +9,7 @@ class Routed(Entry, tag=50):
 
     order: NewOrder
     broker: int
-    """As a print would show it."""
+    """The broker number, as a print would show it."""
     quantity: int
     reason: str
     filled: int
@@ -34,7 +34,7 @@ class RoutedCancel(AboutOrder, tag=51):
 
 class RoutedReplace(Entry, tag=52):
     order: NewOrder
-    """With the new terms."""
+    """The order with its new terms."""
     request_id: str
     quantity: int
     """The Book's new total, counting what it has filled."""
@@ -57,7 +57,7 @@ class BookFilled(BookReport, tag=53):
 class BookEnded(BookReport, tag=54):
     expired: bool
     quantity: int
-    """0 for all that the Book holds."""
+    """The shares that ended, or 0 for all that the Book holds."""
     reason: str | None = None
 
 

@@ -10,7 +10,7 @@ _decompress = zstandard.ZstdDecompressor().decompress
 
 
 def decompress(data: bytes, most_bytes: int = 1 << 32) -> bytes:
-    """Raises ValueError if the data is damaged."""
+    """Undo `compress`. Raises ValueError if the data is damaged, or exceeds `most_bytes`."""
     try:
         if not 0 <= zstandard.frame_content_size(data) <= most_bytes:
             raise ValueError("it claims an impossible size")

@@ -54,7 +54,10 @@ class Delist(Entry, tag=17):
 
 
 class CorporateAction(Entry, tag=26):
-    """R12. One that is entered ahead is applied twice: as a notice, and when its time comes."""
+    """R12: a split or the like, which gives a symbol a new price.
+
+    One that is entered ahead is applied twice: as a notice, and when its time comes.
+    """
 
     symbol: str
     previous_close: int
@@ -89,7 +92,7 @@ class Administration(Entry):
 
 
 class SetSubscriber(Administration, tag=19):
-    """One that has left the venue has no users."""
+    """A subscriber's broker number and users. One that has left the venue has no users."""
 
     broker: int
     users: list[str]
@@ -98,7 +101,7 @@ class SetSubscriber(Administration, tag=19):
 
 
 class AccountChanged(Administration, tag=85):
-    """For the audit trail alone. What the change does to trading comes as a `SetSubscriber`."""
+    """A change of an account, for the audit trail. Its effect on trading is a `SetSubscriber`."""
 
     change: AccountChange
 
@@ -112,7 +115,7 @@ class SetRouting(Administration, tag=21):
 
 
 class Caps(Record):
-    """0 is no limit."""
+    """The limits on a subscriber or a user. 0 means no limit."""
 
     quantity: int = 0
     value: int = 0
@@ -127,7 +130,7 @@ class SetLimits(Administration, tag=22):
 
 
 class KillSwitch(Administration, tag=23):
-    """An empty `party` stands for everybody."""
+    """Engages or releases a kill switch. An empty `party` stands for everybody."""
 
     engaged: bool
 

@@ -8,7 +8,7 @@ class Record(Struct, array_like=True, gc=False):
 
 
 class Entry(Record, forbid_unknown_fields=True):
-    """A field that a later release added is an error, and is never dropped in silence."""
+    """One fact in a journal. A field from a later release is an error, never silently dropped."""
 
     at: int
     """The time of the input that caused it."""

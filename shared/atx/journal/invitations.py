@@ -9,7 +9,7 @@ Outcome = Literal["honoured", "missed", "excused"]
 
 
 class Invited(Entry, tag=93):
-    """What a pair means for one of its conditionals. The invitation goes by that one's id."""
+    """The invitation to one conditional of a pair. It goes by that conditional's id."""
 
     terms: NewIntent
     expires: int
@@ -45,7 +45,7 @@ class AboutInvitation(Entry):
     symbol: str
     reason: str
     score: Score
-    """As this entry leaves it. It is never changed, since entries share it."""
+    """The user's score after this entry. It is never changed, since entries share it."""
 
 
 class InvitationEnded(AboutInvitation, tag=95):

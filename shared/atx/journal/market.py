@@ -69,8 +69,8 @@ class LotMoved(Entry, tag=36):
     symbol: str
     last_sale: int
     previous_close: int | None
-    """None if the board lot that it gives is as it was."""
+    """The previous close, or None if the board lot that it gives has not changed."""
     sales: int
-    """With the other two counts, it is as in `Validated`."""
+    """The listing's count of sales. It and the next two counts are as in `Validated`."""
     closes: int
     actions: int

@@ -38,7 +38,7 @@ class Filled(Progress, tag=62):
     bid: int = 0
     offer: int = 0
     limit: int | None = None
-    """For a correction to stay within (R11). Release 0.1.0 did not record it."""
+    """The side's limit, for a correction to stay within (R11). Release 0.1.0 did not record it."""
 
 
 class MatchRejected(Progress, tag=63):
@@ -98,7 +98,7 @@ class FillRuled(Progress, tag=79):
 
     ruling: Ruling
     ended_at: int
-    """As in `TradeSide`. It is 0 if the intent or order is live."""
+    """The time of the side's final report, as in `TradeSide`, or 0 if it is still live."""
 
 
 class Ruled(Entry, tag=80):
@@ -120,5 +120,5 @@ _FILLS = frozenset({Filled, Trade, OffMarketTrade})
 
 
 def restates_a_trade(result: Entry) -> bool:
-    """Whether it is of a kind that may be reported before the matcher has stored it."""
+    """Whether a result is a fill, trade or last sale, which may be reported before it is stored."""
     return type(result) in _FILLS or (type(result) is Applied and type(result.change) is LastSale)

@@ -65,7 +65,7 @@ def with_more(terms: SomeTerms, shares: int) -> SomeTerms:
 
 
 class Replace(Request, tag=3):
-    """None leaves a term as it is."""
+    """A request to change an intent or an order. None leaves a term as it is."""
 
     target: str
     quantity: int | None = None
@@ -84,13 +84,16 @@ class Cancel(Request, tag=4):
 
 
 class CancelAll(Request, tag=5):
-    """An empty `symbol` or `owner` stands for all the subscriber's."""
+    """A request to cancel in bulk. An empty `symbol` or `owner` means all the subscriber's."""
 
     owner: str = ""
 
 
 class LifelineLost(Entry, tag=72):
-    """It goes to every shard. The matcher repeats it, ahead of the cancels that it causes."""
+    """A user's lifeline was lost or dropped.
+
+    The entry goes to every shard. The matcher repeats it, ahead of the cancels that it causes.
+    """
 
     user: str
     lifeline: str

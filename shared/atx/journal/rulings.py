@@ -17,9 +17,9 @@ class TradeSide(Record):
     user: str
     id: str
     broker: int
-    """As the print shows it."""
+    """The broker number, as the print shows it."""
     limit: int
-    """When it traded."""
+    """Its limit at the time of the trade."""
     filled: int
     ended_at: int = 0
     """The time of its final report, which also tells it from a later one with the same id."""
@@ -69,7 +69,7 @@ class Ruling(Entry, tag=78):
     price: int
     trade: FoundTrade
     seq: int = 0
-    """That of the trade's print. This field and the rest are for a public trade only."""
+    """The `seq` of the trade's print. This field and the rest are for a public trade only."""
     sets_last_sale: bool = False
     last_sale: int = 0
     """What the last sale becomes, if the trade is still the last."""

@@ -24,4 +24,7 @@ class NewStretch(Entry, tag=91):
     reason: Reason
     text: str
     requested_at: int
-    """By the clock of the command. `at` is the journal's, which a wrong clock must not move."""
+    """When it was asked for, by the command's clock.
+
+    `at` is the journal's time instead, which a wrong clock must not move.
+    """

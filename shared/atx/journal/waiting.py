@@ -51,6 +51,9 @@ class BookReportTaken(AboutOrder, tag=71):
 
 
 def fingerprint(report: BookReport) -> bytes:
-    """It covers the id and the content, since a Book may number its reports from 1 each day."""
+    """Hash a Book's report, without its time, so that a retry can be recognized.
+
+    The hash covers the content as well as the id, since a Book may number from 1 each day.
+    """
     timeless = msgspec.structs.replace(report, at=0)
     return blake2b(msgspec.msgpack.encode(timeless), digest_size=8).digest()

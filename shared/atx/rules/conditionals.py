@@ -47,7 +47,7 @@ class Invitation(Record):
     is_active: bool
     """Whether the conditional arrived after the other."""
     quantity: int
-    """The least that honours it."""
+    """The fewest shares that a firm-up needs to honour the invitation."""
     expires: int
     firm_up: NewIntent | None = None
     excuse: str = ""
@@ -60,10 +60,10 @@ class Invitation(Record):
 
 class Invitations(Struct):
     by_key: dict[str, Invitation] = {}
-    """Each stays until both of its pair have ended."""
+    """The invitations, by `key_of`. Each stays until both of its pair have ended."""
     scores: dict[str, Score] = {}
     lapsed: dict[str, int] = {}
-    """When each expired that was missed for want of a firm-up, since the last close."""
+    """The expiry time of each invitation missed for want of a firm-up since the last close."""
 
     def score(self, user: str, symbol: str) -> Score:
         return self.scores.get(key_of(user, symbol)) or Score()

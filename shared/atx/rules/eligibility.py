@@ -14,7 +14,10 @@ def own_side_volume(terms: Terms, cbbo: Cbbo) -> int:
 
 
 def meets_conditions(terms: Terms, price: int, cbbo: Cbbo, short_sale_floor: int) -> bool:
-    """All but the limit. An order's minimums are zero, so only the tick test can fail it."""
+    """Whether the terms meet every condition but the limit.
+
+    An order's minimums are zero, so only the tick test can fail it.
+    """
     return (
         (not terms.min_spread or cbbo.offer - cbbo.bid >= terms.min_spread)
         and (not terms.min_volume or own_side_volume(terms, cbbo) >= terms.min_volume)

@@ -19,7 +19,10 @@ from atx.venue import Pag
 
 
 class Roster(Struct):
-    """The venue's limits and kills are kept apart from a subscriber's: neither undoes the other."""
+    """The subscribers and users of the venue, with their PAGs, limits and kill switches.
+
+    The venue's limits and kills are kept apart from a subscriber's, so neither undoes the other.
+    """
 
     subscribers: dict[str, SetSubscriber] = {}
     pags: dict[str, list[Pag]] = {}
@@ -70,7 +73,7 @@ class Roster(Struct):
         return [caps for caps in both if caps is not None and caps != Caps()]
 
     def pag_rank(self, user: str, account: AccountType) -> int:
-        """R6: the first group that admits both the user and the account, or else after them all."""
+        """R6: rank by the first PAG that admits the user and account, or else after them all."""
         subscriber, _, name = user.partition(".")
         pags = self.pags.get(subscriber, [])
         for rank, pag in enumerate(pags):

@@ -16,5 +16,5 @@ def is_off_market(match: Match) -> bool:
 
 
 def sets_last_sale(match: Match, board_lot: int) -> bool:
-    """§2.28: a public trade of at least a board lot does."""
+    """§2.28: whether a match sets the last sale, as a public trade of at least a board lot does."""
     return match.quantity >= board_lot and not is_off_market(match)

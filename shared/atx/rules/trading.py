@@ -55,14 +55,21 @@ class Listing(Record):
         self.board_lot = self.stated_lot or prices.board_lot(price)
 
     def adjust(self, action: CorporateAction) -> None:
-        """Each service may count other sales before a planned action, so that count restarts."""
+        """Apply a corporate action, whose price becomes the last sale and the previous close.
+
+        The count of sales restarts, since each service may count other sales before a planned
+        action.
+        """
         self.actions, self.action_at, self.sales = self.actions + 1, action.at, 0
         self.last_sale = action.previous_close
         self.set_previous_close(action.previous_close)
         self.last_trade = self.closing_trade = ""
 
     def follow(self, ruling: Ruling) -> None:
-        """The validator may have made a later trade already. The others get that trade next."""
+        """Move the last sale and the previous close, if they come from the trade that was ruled on.
+
+        The validator may have made a later trade already. The other services get that trade next.
+        """
         if self.last_trade == ruling.trade_id:
             self.last_sale, self.last_trade = ruling.last_sale, ruling.last_trade
         if self.closing_trade == ruling.trade_id:
@@ -80,7 +87,7 @@ class Trading(Struct):
     epoch: int = 0
     """Counts the times that all quotes were cleared."""
     listings: dict[str, Listing] = {}
-    """A delisted symbol stays, since entries about it may still be on their way."""
+    """The listings, by symbol. A delisted one stays, since entries about it may be on their way."""
     planned: list[Planned] = []
     closed_at: int = 0
     """When it last closed, or 0."""
@@ -91,7 +98,7 @@ class Trading(Struct):
 
     @property
     def next_planned(self) -> Planned:
-        """To be applied, like any control, once its time has come."""
+        """The earliest planned change. It is applied like any control once its time has come."""
         return self.planned[0]
 
     def is_listed(self, symbol: str) -> bool:
@@ -188,7 +195,10 @@ class Trading(Struct):
         self.planned = [change for change in self.planned if not isinstance(change, SetSession)]
 
     def _plan(self, change: Planned) -> None:
-        """A corporate action follows a session of the same instant, whichever was planned first."""
+        """Add a change to the plan, in time order.
+
+        A corporate action follows a session of the same instant, whichever was planned first.
+        """
         insort(self.planned, change, key=lambda c: (c.at, isinstance(c, CorporateAction)))
 
     def _close(self) -> None:

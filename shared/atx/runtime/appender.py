@@ -52,7 +52,7 @@ class Downstream(Protocol):
     async def run(self) -> None: ...
 
     def objection(self) -> str | None:
-        """Why they should be sent no more just now."""
+        """Why these services should be sent no more just now, or None."""
 
     async def take(self, seq: int, group: list[PendingEntries]) -> None:
         """A batch has landed. Its receipts wait for this, which may change them."""
@@ -106,7 +106,10 @@ class ShardAppender:
             self.changed.notify()
 
     def _gather(self) -> tuple[list[PendingEntries], bytes]:
-        """A broadcast's copy goes alone: it alone may never be refused."""
+        """Choose and encode the waiting entries that fit in the next batch.
+
+        A broadcast's copy gets a batch to itself, since unlike the others it may never be refused.
+        """
         group = [self.waiting[0]]
         size = len(group[0].entries)
         for pending in islice(self.waiting, 1, None):

@@ -15,7 +15,10 @@ FORMAT_VERSION = 2
 
 
 class Head(Record):
-    """Written last, so that a value is whole before it is found. A small value is all here."""
+    """A value's label, checksum and number of chunks. A small value's data is here too.
+
+    The head is written last, so that a value is whole before it is found.
+    """
 
     version: int
     label: int
@@ -32,7 +35,10 @@ async def put_blob(
     is_compressed: bool = False,
     after: int | None = None,
 ) -> None:
-    """With `after`, it raises Conflict unless the value that it replaces has that sequence."""
+    """Store a value, in chunks if it is large.
+
+    With `after`, it raises Conflict unless the value that it replaces has that sequence.
+    """
     version = 1
     if len(data) >= WORTHWHILE_BYTES and not is_compressed:
         version, data = 2, compress(data)

@@ -16,19 +16,19 @@ FORMAT_VERSION = 1
 
 
 class Broadcast(Record):
-    """An edge's latest. A shard's mark says whether it has been copied there."""
+    """An edge's record: its latest broadcast. A shard's mark says whether it is copied there."""
 
     version: int = FORMAT_VERSION
     claim: str = ""
-    """Differs for every write, so that a writer knows its own."""
+    """A token that differs for every write, so that a writer knows its own."""
     number: int = 0
     entries: list[tuple[int, Raw]] = []
-    """Each after its shard, or after EVERY_SHARD."""
+    """The encoded entries, each paired with its shard or with EVERY_SHARD."""
     memo: bytes = b""
     revision: int = 0
     """The deployment that the edge has taken up."""
     configured: int = 0
-    """The number of the broadcast that did so."""
+    """The number of the broadcast that took up that deployment."""
     outages: int = 0
     uncopied: list[tuple[int, list[tuple[int, Raw]]]] = []
     """Earlier broadcasts, by number, that a shard still lacked when a kill switch came."""
@@ -51,7 +51,7 @@ class Broadcast(Record):
 
 
 def administering_edges(venue: Venue) -> list[str]:
-    """Those whose broadcasts change what every shard must know."""
+    """List the edges whose broadcasts change what every shard must know."""
     return [batch.CONTROL, *(f"{batch.INTAKE}.{n}" for n in range(venue.venue.intake_partitions))]
 
 

@@ -52,14 +52,14 @@ class Bus(Protocol):
 
     @property
     def disconnects(self) -> int:
-        """While this stays the same, the server has not restarted."""
+        """A count of lost connections. While it stays the same, the server has not restarted."""
 
     async def listen(self, subject: str, handler: Handler) -> Callable[[], None]: ...
 
     def publish(self, subject: str, body: bytes) -> None: ...
 
     async def request(self, subject: str, body: bytes, timeout_s: float) -> bytes:
-        """Raises NoResponders or NoAnswer."""
+        """Send a request and return the answer. Raises NoResponders or NoAnswer."""
 
     async def append(self, subject: str, data: bytes, after: int | None = None) -> int:
         """Store a message, if the last on its fence is `after`, and return its stream sequence.
@@ -74,7 +74,10 @@ class Bus(Protocol):
         """One message, unless it is dropped or damaged. Raises NotStored or NoAnswer."""
 
     async def describe(self, stream: str, subjects: str | None = None) -> StreamState:
-        """Raises NotStored or NoAnswer."""
+        """Fetch a stream's state, with a count for each of `subjects`.
+
+        Raises NotStored or NoAnswer.
+        """
 
     def read(self, subjects: Sequence[str], after: int) -> AsyncGenerator[Stored, None]:
         """One stream's messages on these subjects, in order, once each, for ever."""

@@ -6,7 +6,7 @@ from atx.times import DAY, SECOND
 TOLERANCE = SECOND // 2
 """Clocks that are closer than this agree."""
 LEAP_SHOWN = 60 * SECOND
-"""A leap may be over in a moment, so its alarm stays long enough to be seen."""
+"""How long a leap's alarm stays. The leap may be over in a moment, and must still be seen."""
 
 
 def in_words(microseconds: int) -> str:
@@ -41,7 +41,11 @@ class ClockAlarms:
         self._leap = ""
 
     def alarm(self, ticked: int, skew: int, lead: int, pause: int) -> str | None:
-        """`skew` is this wall clock less the venue's time, and `lead` the same for the median."""
+        """Say what is wrong with the clocks, if anything.
+
+        `skew` is this wall clock less the venue's time, and `lead` is the same for the median
+        clock.
+        """
         if pause:
             return (
                 f"{self._clock} passed {in_words(pause)} at once; nothing is stamped until it holds"

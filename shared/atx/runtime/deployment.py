@@ -37,12 +37,12 @@ class Deployment(Struct, dict=True):
     revision: int
     venue_text: str
     public_keys: dict[str, str]
-    """Of the recipients of off-market reports."""
+    """The public keys of the recipients of off-market reports."""
     outages: int = 0
     """Counts the starts of the whole venue."""
     version: int = 1
     identity: str = ""
-    """That of the high-water marks; empty if it was deployed before there were any."""
+    """The identity in the high-water marks; empty if it was deployed before there were any."""
     reshards: list[Reshard] = []
     resharding_to: int = 0
     """The new shard count, while `atx reshard` is unfinished. No service works meanwhile."""
@@ -58,13 +58,13 @@ class Deployment(Struct, dict=True):
         return self.register.over(self.file)
 
     def with_accounts(self, register: Register, public_keys: dict[str, str]) -> "Deployment":
-        """An out-of-date copy of the register or the keys undoes nothing."""
+        """Return a copy with these accounts. A stale register or set of keys undoes nothing."""
         register, keys = newest(register, self.register), self.public_keys | public_keys
         return structs.replace(self, register=register, public_keys=keys)
 
     @property
     def shard_counts(self) -> list[int]:
-        """Each that the venue has had, ending with today's."""
+        """Every shard count that the venue has had, ending with today's."""
         return [*(reshard.shards_before for reshard in self.reshards), self.venue.venue.shards]
 
     @property
@@ -73,7 +73,10 @@ class Deployment(Struct, dict=True):
 
     @property
     def retired_shards(self) -> range:
-        """They have no symbols now. Dissemination alone runs there, to answer for their history."""
+        """The shards that a reshard left without symbols.
+
+        Dissemination still serves their history.
+        """
         return range(self.venue.venue.shards, self.shards_with_history)
 
     def refuse_if_resharding(self) -> None:
@@ -135,9 +138,15 @@ class DeploymentWatch:
     def __init__(self, bus: Bus, first: Deployment, subject: str = SUBJECT) -> None:
         self.latest = first
         self.in_force: Deployment | None = None
-        """Requests are taken under this one, so that none gets ahead of its user or symbol."""
+        """The latest deployment that every shard's journal has.
+
+        Requests are taken under this one, so that none gets ahead of its user or symbol.
+        """
         self.needs_in_force = False
-        """Only an edge does, and finding out takes the right to read the journals."""
+        """Whether to keep `in_force`.
+
+        Only an edge needs it, and it takes the right to read journals.
+        """
         self.changed = Signal()
         self._bus, self._subject = bus, subject
         self._nudged = False

@@ -74,7 +74,10 @@ class Distributor:
         return self.appenders[shard].objection()
 
     async def send(self, receipts_due: PendingReceipts) -> None:
-        """Nothing overtakes a refused object in a shard that both concern, but an urgent one."""
+        """Hand a message's entries to their shards in order, and broadcast those that need it.
+
+        Only an urgent object may overtake a refused one in a shard that both concern.
+        """
         admission, gate = receipts_due.admission, self._gate
         if not admission.has_broadcast:
             self.send_to_own_shards(receipts_due, admission.entries)
@@ -140,7 +143,7 @@ class Distributor:
             self._refuse(receipts_due, items, str(error))
 
     def _refuse(self, receipts_due: PendingReceipts, items: list[Item], objection: str) -> None:
-        """The gate forgets them, and all that follows them in the message is refused too."""
+        """Refuse these items and all that follows them in the message, and have the gate forget."""
         self._gate.recall(self.record.memo)
         if items:
             receipts_due.turn_down(range(len(self.appenders)), [i[2] for i in items], objection)

@@ -56,9 +56,10 @@ class Edge:
         downstream: Callable[[int], Downstream] | None = None,
         clock: Timekeeper | Callable[[], int] = times.now,
     ) -> None:
-        """Without a `downstream`, it is the operator's: no backlog or full store turns it away.
+        """Set up an edge. Without a `downstream`, no backlog or full store turns a message away.
 
-        Given a wall clock in place of its process's timekeeper, it runs a timekeeper of its own.
+        That suits the operator's edge. Given a wall clock in place of its process's timekeeper, it
+        runs a timekeeper of its own.
         """
         self.lease = Lease(bus, gate.writer)
         self._bus, self._gate, self._deployments = bus, gate, deployments
@@ -113,12 +114,15 @@ class Edge:
         return status
 
     def _wanted(self) -> Deployment | None:
-        """Control puts a deployment in force, and the others follow."""
+        """The deployment to work under. Control puts the latest in force, and the others follow."""
         watch = self._deployments
         return watch.latest if self._gate.writer == batch.CONTROL else watch.in_force
 
     def _knows_deployment(self) -> bool:
-        """It must not undo a venue file that the last holder heard of first."""
+        """Whether its deployment is at least as new as the one in the edge's record.
+
+        It must not undo a venue file that the last holder heard of first.
+        """
         deployment = self._wanted()
         return deployment is not None and deployment.revision >= self._journals.record.revision
 
@@ -181,7 +185,10 @@ class Edge:
             await asyncio.sleep(STORE_POLL_S)
 
     async def _dispatch(self) -> None:
-        """One task does this, so that nothing overtakes a broadcast."""
+        """Take the ticks and the queued messages in turn.
+
+        It is one task, so none overtakes a broadcast.
+        """
         while True:
             await self._changed.until(lambda: self._inbox or self._tick_is_due)
             if self._tick_is_due:
@@ -231,7 +238,7 @@ class Edge:
         return None
 
     def _confirm_clock(self, admission: Admission) -> None:
-        """A gate has no clock, so the edge does this for it, and records how far the time moved."""
+        """Carry out any `ConfirmClock`, and record how far the time moved. A gate has no clock."""
         for _, entry, _ in admission.entries:
             if isinstance(entry, ConfirmClock):
                 entry.moved = self._clock.confirm()

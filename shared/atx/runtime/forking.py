@@ -19,9 +19,10 @@ async def in_place(work: Callable[[], bytes]) -> bytes:
 
 
 async def in_fork(work: Callable[[], bytes]) -> bytes:
-    """The work sees memory as it is when this is awaited, whatever changes afterwards.
+    """Run the work in a forked copy of this process, and return its result.
 
-    Raises OSError if the copy cannot be made, fails or hangs.
+    The work sees memory as it is when this is awaited, whatever changes afterwards. Raises OSError
+    if the copy cannot be made, fails or hangs.
     """
     source, sink = os.pipe()
     with os.fdopen(source, "rb", buffering=0) as pipe:
@@ -63,7 +64,7 @@ def _work_and_exit(work: Callable[[], bytes], sink: int) -> NoReturn:
 
 
 def _close_all_but(kept: int) -> None:
-    """Only those that are open, since a container's limit can be a billion."""
+    """Close every other file descriptor. It lists the open ones, as the limit can be a billion."""
     for number in {int(path.name) for path in Path("/dev/fd").iterdir()} - {kept}:
         with suppress(OSError):  # the listing's own is closed already
             os.close(number)

@@ -26,13 +26,16 @@ log = logging.getLogger(__name__)
 
 
 class GuardedBus:
-    """While all is well, an append or a read costs it a few comparisons and no request."""
+    """A bus that refuses appends and holds up reads while any stream has lost data.
+
+    While all is well, an append or a read costs it a few comparisons and no request.
+    """
 
     def __init__(self, bus: Bus, keeper: MarkKeeper) -> None:
         self._bus, self._keeper = bus, keeper
         self._checking: defaultdict[str, asyncio.Lock] = defaultdict(asyncio.Lock)
         self._holes: dict[str, Loss] = {}
-        """What a reader is waiting at, by the subjects that it reads."""
+        """The hole that each reader is waiting at, by the subjects that it reads."""
 
     def refusal(self) -> PartStatus | None:
         """The alarm, for as long as anything is missing."""
@@ -74,7 +77,10 @@ class GuardedBus:
         return seq
 
     async def last(self, subject: str) -> Stored | None:
-        """Raises NotStored, too, if the answer contradicts the marks or the stream's own count."""
+        """Fetch the last message on a subject, as `Bus.last` does.
+
+        It also raises NotStored if the answer contradicts the marks or the stream's own count.
+        """
         await self._clear(stream := stream_of(subject))
         least = self._keeper.least_last_seq(subject)
         found = await self._bus.last(subject)
@@ -111,10 +117,10 @@ class GuardedBus:
     async def _read_stored(
         self, stream: str, subjects: Sequence[str], after: int
     ) -> AsyncGenerator[Stored, None]:
-        """What is on the disk now, on every subject, since only then does a hole show at once.
+        """Yield what is on the disk now, on every subject, as only then does a hole show at once.
 
-        NATS skips a damaged message in silence. The next batch of that subject would give it
-        away, but by then a service would have acted on the other subjects without it.
+        NATS skips a damaged message in silence. The next batch of that subject would give it away,
+        but by then a service would have acted on the other subjects without it.
         """
         await persistently(partial(self._clear, stream))
         state = await persistently(partial(self._bus.describe, stream))
@@ -149,7 +155,7 @@ class GuardedBus:
         return not keeper.losses and keeper.checked.get(stream) == self._bus.disconnects
 
     async def _clear(self, stream: str) -> None:
-        """Raises NotStored, unless the stream has been found whole on this connection."""
+        """Check the stream once on each connection. Raises NotStored if it is not whole."""
         async with self._checking[stream]:
             while not self._is_clear(stream):
                 if self._keeper.losses or not self._bus.is_connected:

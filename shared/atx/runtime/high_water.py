@@ -33,7 +33,7 @@ class Tip(Struct, array_like=True, frozen=True):
 class StreamMark(Struct):
     last_seq: int = 0
     tips: dict[str, Tip] = {}
-    """By subject. Only a journal has them, since the other streams overwrite their messages."""
+    """The tip of each subject. Only a journal has them: other streams overwrite their messages."""
     dropped: int = 0
     """How many messages the stream had dropped, for whatever reason."""
     replicas: int = 1
@@ -50,7 +50,7 @@ class StreamMark(Struct):
 
 class HighWater(Struct):
     identity: str
-    """Drawn at random when the venue is first deployed."""
+    """The venue's identity, drawn at random when it is first deployed."""
     epoch: int = 0
     """Rises when the marks are reset, by a restore or an accepted loss. Older marks are void."""
     streams: dict[str, StreamMark] = {}
@@ -70,7 +70,7 @@ class HighWater(Struct):
 
 
 async def load_high_water(bus: Bus) -> tuple[int, HighWater | None]:
-    """The marks, if they are there to read, after the sequence number that fences a write."""
+    """Return the sequence number that fences the next write and the marks, or else 0 and None."""
     with suppress(NoSuchStream):
         if (stored := await bus.last(SUBJECT)) is not None:
             marks = msgspec.json.decode(stored.data, type=HighWater)

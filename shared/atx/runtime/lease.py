@@ -46,7 +46,10 @@ class Lease:
         serve: Callable[[], Coroutine[None, None, None]],
         stand_by: Callable[[], Awaitable[object]] | None = None,
     ) -> None:
-        """`claim` fences out the last holder, and returns a number that every claim raises."""
+        """Wait until the lease is vacant, claim it and serve; stand by again whenever it is lost.
+
+        `claim` fences out the last holder, and returns a number that every claim raises.
+        """
         while True:
             stood_by = await self._until_vacant(stand_by)
             try:
@@ -61,7 +64,7 @@ class Lease:
             await asyncio.sleep(POLL_S)
 
     async def _until_vacant(self, stand_by: Callable[[], Awaitable[object]] | None) -> bool:
-        """Whether there was a holder to wait for."""
+        """Wait until no holder answers, and return whether there was one to wait for."""
         missed, stood_by = 0, False
         while missed <= MISSED_ANSWERS:
             patience_s = ANSWER_S if missed < MISSED_ANSWERS else LAST_CHANCE_S

@@ -71,7 +71,7 @@ def listed(losses: Sequence[Loss]) -> str:
 
 
 def check_marks(stored: HighWater | None, kept: HighWater | None, identity: str) -> list[Loss]:
-    """Whether the marks in NATS are those of the venue that has this identity, or kept these."""
+    """Return a loss if the marks in NATS are missing, another venue's, or older than `kept`."""
     if stored is None:
         return [Loss(MARKS, "missing")] if kept or identity else []
     if kept is not None and kept.identity != stored.identity:
@@ -142,7 +142,10 @@ async def survey(
 
 
 async def readable_end(bus: Bus, stream: str) -> int:
-    """After a clean stop, NATS remembers a stream's last sequence even if the message is gone."""
+    """Return the sequence of the last message that can really be read, or 0.
+
+    After a clean stop, NATS remembers a stream's last sequence even if the message is gone.
+    """
     last = await bus.last(subjects_of(stream))
     return last.seq if last else 0
 
@@ -158,7 +161,7 @@ class _Checkpoint(Record):
 
 
 async def archived_through(bus: Bus, stream: str) -> int:
-    """Archiving may have dropped any of a journal's messages up to here."""
+    """Return the sequence up to which archiving may have dropped a journal's messages."""
     with suppress(NoSuchStream):
         await bus.describe(STORE)  # reading a blob would wait for a store that is gone
         if data := await get_blob(bus, f"atx.store.archived.{shard_of_stream(stream)}"):

@@ -24,16 +24,16 @@ log = logging.getLogger(__name__)
 
 
 class MarkKeeper:
-    """Every process reads the marks each round. The one that raised them last does so again.
+    """Checks the streams against the high-water marks each round, and raises the marks in turn.
 
-    If they stand still for a round, any other process takes that over, so they are kept for as
-    long as anything runs that could write to a stream.
+    The process that raised them last does so again. If they stand still for a round, any other
+    takes over, so they are kept for as long as anything runs that could write to a stream.
     """
 
     def __init__(self, bus: Bus, service: str, kept: HighWater | None = None) -> None:
-        """`kept` is the data folder's copy. The gateway checks its own stream, and marks none."""
+        """`kept` is the data folder's copy of the marks. The gateway only checks its own stream."""
         self.identity = ""
-        """What the deployment says, once it has been read."""
+        """The venue's identity as the deployment gives it, once that has been read."""
         self.known = kept
         self.losses: dict[str, list[Loss]] = {}
         self.checked: dict[str, int] = {}
@@ -50,7 +50,7 @@ class MarkKeeper:
         self._rounds = 0
 
     def witness(self, stream: str, stored: Stored) -> None:
-        """What this process has written or read is known sooner than the marks can say."""
+        """Note a message that this process wrote or read, which the marks may not show yet."""
         if stored.seq > self._reached.get(stream, 0):
             self._reached[stream] = stored.seq
         if stored.subject.startswith("atx.shard."):
@@ -115,7 +115,10 @@ class MarkKeeper:
         self.changed.notify()
 
     def _may_read(self, stream: str) -> bool:
-        """The history and the sessions can be read only by the service that writes them."""
+        """Whether this process may read the stream.
+
+        Only its writer may read history or sessions.
+        """
         return stream not in (HISTORY, SESSIONS) or stream == self._own
 
     def _is_whole(self) -> bool:
@@ -163,7 +166,10 @@ class MarkKeeper:
         await asyncio.gather(*map(check, due))
 
     def _with_doubts(self, stored: HighWater) -> HighWater:
-        """What this process alone knows to be lost must outlast it."""
+        """Return the marks with each damaged stream doubted, and raised to what this process saw.
+
+        A loss that this process alone knows of must outlast it.
+        """
         known = {name: self.mark_of(name).raised_to(self._own_mark(name)) for name in self.losses}
         return structs.replace(stored.raised_to(known), doubted=sorted({*stored.doubted, *known}))
 

@@ -118,7 +118,7 @@ class NatsBus:
         return StreamState(*counts, state.get("subjects", {}), replicas, node, has_aged_out)
 
     async def stream_names(self) -> list[str]:
-        """ATX's."""
+        """List the names of ATX's streams."""
         return sorted((await self.api("STREAM.NAMES", {"subject": "atx.>"}))["streams"] or ())
 
     def read(self, subjects: Sequence[str], after: int) -> AsyncGenerator[Stored, None]:

@@ -141,7 +141,10 @@ class _Got(msgspec.Struct):
 
 
 class _Fetcher:
-    """Asks for every number in turn, whatever its subject, and so cannot pass over a hole."""
+    """Fetches messages without a consumer.
+
+    It asks for every number in turn, whatever its subject, and so cannot pass over a hole.
+    """
 
     def __init__(self, connection: Connection, stream: str, subjects: Sequence[str]) -> None:
         self._connection, self._api = connection, f"$JS.API.STREAM.MSG.GET.{stream}"

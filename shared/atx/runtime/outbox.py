@@ -15,7 +15,7 @@ class Outbox(Generic[Result]):
         self._waiting: deque[tuple[int, list[Result]]] = deque()
 
     def add(self, seq: int, results: list[Result]) -> None:
-        """A restart replays in silence: what is done already is dropped here."""
+        """Queue an input's results, unless they are written already, as when a restart replays."""
         if results and seq > self.done.through:
             self._waiting.append((seq, results))
             self.size += len(results)

@@ -17,7 +17,10 @@ class Outlet(Protocol[Result]):
     """Takes the results of a service that publishes them; its journal holds only its marks."""
 
     async def deliver(self, results: list[Result]) -> Store | None:
-        """If some must also be stored, it returns the way to do so, which is safe to repeat."""
+        """Publish the results.
+
+        If some must be stored too, return a repeatable call that does so.
+        """
 
 
 class _Delivery(NamedTuple):
@@ -49,7 +52,7 @@ class Unstored:
         return bool(self._waiting) and self._waiting[0].start.through < seq
 
     def advance(self, mark: Mark) -> None:
-        """All up to here is stored, by this instance or another."""
+        """Forget the deliveries up to this mark, which this instance or another has stored."""
         while self._waiting and self._waiting[0].end <= mark:
             self._waiting.popleft()
 

@@ -47,7 +47,7 @@ class Process:
         self._parts: Sequence[Part] = ()
         self._catching_up = CatchUpMonitor()
         self.monitors: list[Monitor] = [self._catching_up]
-        """More may be added before it runs."""
+        """Its monitors. More may be added before it runs."""
         self._broken_monitors: set[Monitor] = set()
         self._jobs: list[str] = []
         self._connection: Connection | None = None
@@ -55,7 +55,7 @@ class Process:
 
     @classmethod
     def of(cls, service: str, *parts: Part) -> Self:
-        """One whose parts need no venue file, and so no right to read the store."""
+        """Make a process whose parts need no venue file, and so no right to read the store."""
         process = cls(service, None)
         process._parts = parts
         return process
@@ -76,7 +76,10 @@ class Process:
         return status
 
     async def run(self, connection: Connection) -> None:
-        """Until SIGTERM or SIGINT. A part that fails ends the process, which then starts clean."""
+        """Serve until SIGTERM or SIGINT, then drain.
+
+        A part that fails ends the process, which then starts clean.
+        """
         calm_the_collector()
         self._connection = connection
         for number in (signal.SIGTERM, signal.SIGINT):
@@ -126,7 +129,7 @@ class Process:
             raise ConnectionFailed("NATS closed the connection for good")
 
     async def _keep_looking(self, monitor: Monitor) -> None:
-        """A monitor's fault is told to the operator, and does not stop the trading."""
+        """Run a monitor for ever. If it fails, the operator is told, and trading goes on."""
         while True:
             try:
                 await monitor.look()
@@ -171,6 +174,6 @@ def _with_every_alarm(status: PartStatus) -> PartStatus:
 
 
 def calm_the_collector() -> None:
-    """The services make almost no cycles, and a full collection walks the whole book."""
+    """Make garbage collection rare: there are few cycles, and a full one walks the whole book."""
     gc.freeze()
     gc.set_threshold(50_000, 50, 1_000)

@@ -10,17 +10,20 @@ from atx.runtime.bus import Bus
 from atx.searches import RulingSearch, SearchResult
 
 SEARCH = "atx.service.search."
-"""A shard's number follows it."""
+"""The start of a search's subject. A shard's number follows it."""
 ANSWER_S = 1.5
 STILL_SEARCHING = b"null"
-"""The answer after half that time. Asking the same again waits for the same search."""
+"""The answer if a search outlasts half of ANSWER_S. Asking again waits for the same search."""
 PATIENCE_S = 300
 
 _decode = msgspec.json.Decoder(SearchResult | None).decode
 
 
 async def ask_shard(bus: Bus, shard: int, search: RulingSearch) -> SearchResult:
-    """Raises Refused, as `unavailable`, soon after the shard has stopped answering."""
+    """Have a shard run a search, and wait for the result.
+
+    Raises Refused, as `unavailable`, soon after the shard has stopped answering.
+    """
     body, result = msgspec.json.encode([secrets.token_hex(8), search]), None
     try:
         async with asyncio.timeout(PATIENCE_S):

@@ -34,7 +34,7 @@ def pack(snapshot: Snapshot) -> bytes:
 
 
 def snapshot_request_subject(shard: int, service: str) -> str:
-    """A request here is answered once the service has stored a new snapshot."""
+    """The subject for asking a service for a snapshot. It answers once it has stored a new one."""
     return f"atx.service.snapshot.{shard}.{service}"
 
 
@@ -47,14 +47,14 @@ class Snapshots:
         await self.store(pack(snapshot), snapshot.position)
 
     async def store(self, packed: bytes, position: int) -> None:
-        """Over an empty or damaged slot, or else over the oldest."""
+        """Store a packed snapshot in an empty or damaged slot, or else over the oldest."""
         taken = [subject for subject, _ in await self._heads()]
         free = [subject for subject in self._subjects if subject not in taken]
         slot = free[0] if free else taken[-1]
         await put_blob(self._bus, slot, packed, position, is_compressed=True)
 
     async def newest_first(self) -> AsyncIterator[Snapshot]:
-        """The sound ones. Each damaged one is reported."""
+        """Yield the sound snapshots, newest first, and log each damaged one."""
         for subject, head in await self._heads():
             try:
                 data = await get_data(self._bus, subject, head)

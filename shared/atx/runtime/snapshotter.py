@@ -34,7 +34,7 @@ class Snapshotter:
     def __init__(self, bus: Bus, shard: int, service: str) -> None:
         self.stored = Snapshots(bus, shard, service)
         self.encode_apart: Callable[[Callable[[], bytes]], Awaitable[bytes]] = in_place
-        """How it has a snapshot encoded."""
+        """Runs the encoding of a snapshot, either in place or in a fork."""
         self._bus, self._requests = bus, snapshot_request_subject(shard, service)
         self._job = f"{service}.{shard}"
         self._replay_s, self._due_s = 0.0, REPLAY_S
@@ -42,7 +42,7 @@ class Snapshotter:
         self._wanted = Signal()
 
     def note_read(self, spent_s: float) -> None:
-        """The worker has spent so long on a batch, and a restart would do so again."""
+        """Add the time spent on a batch to a restart's cost, which may call for a snapshot."""
         self._replay_s += spent_s + READ_COST_S
         if self._replay_s > self._due_s:
             self._wanted.notify()

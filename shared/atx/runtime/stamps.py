@@ -18,7 +18,10 @@ def last_stamp(last: batch.Batch | None, record: Broadcast) -> int:
 
 
 async def last_known(bus: Bus, venue: Venue) -> LastKnown:
-    """The clock's last tick, unless the operator has set the time back since."""
+    """Find where the venue's time last stood.
+
+    That is the clock's last tick, unless the operator has set the time back since.
+    """
     control, clock = [await read_broadcast(bus, edge) for edge in (batch.CONTROL, batch.CLOCK)]
     at = control.at
     if clock.era == control.era:

@@ -19,7 +19,7 @@ log = logging.getLogger(__name__)
 
 
 def stopped_name(job: str) -> str:
-    """A worker that has stopped answers as if it held this lease, so nobody waits for its own."""
+    """The lease name that a stopped worker answers on, so that nobody waits for its real lease."""
     return f"{job}-stopped"
 
 
@@ -29,7 +29,10 @@ class Stop(NamedTuple):
 
     @classmethod
     def because(cls, failure: Exception, job: str, before: "Stop | None") -> "Stop | None":
-        """None if the worker need only start again. A lost connection is raised again."""
+        """Make the stop that a failure calls for, or None if the worker need only start over.
+
+        A lost connection is raised again.
+        """
         errors = list(causes(failure))
         if any(isinstance(error, ConnectionFailed) for error in errors):
             raise failure
@@ -47,7 +50,10 @@ class Stop(NamedTuple):
         return stop
 
     async def wait(self, bus: Bus, job: str, openings: str, last_opening: int) -> None:
-        """Until a new stretch is opened. Damage may also heal, so that is looked at again."""
+        """Wait until a new stretch is opened or, since damage may heal, until it is time to retry.
+
+        A bad entry is never retried.
+        """
 
         def answer(subject: str, reply: str, body: bytes, headers: bytes) -> None:
             if reply:

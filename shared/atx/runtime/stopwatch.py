@@ -19,7 +19,7 @@ _COUNTS_SLEEP = getattr(time, "CLOCK_BOOTTIME", time.CLOCK_MONOTONIC)
 
 
 class Machine(NamedTuple):
-    """Both clocks give microseconds."""
+    """A machine's wall clock and elapsed clock, both in microseconds, and its way to sleep."""
 
     wall: Callable[[], int]
     elapsed: Callable[[], int]
@@ -27,7 +27,7 @@ class Machine(NamedTuple):
 
     @classmethod
     def with_wall_clock(cls, wall: Callable[[], int]) -> "Machine":
-        """This machine, or with any other wall clock, one that runs on the event loop's time."""
+        """Make the real machine or, given any other wall clock, one on the event loop's time."""
         if wall is times.now:
             return cls(wall, lambda: time.clock_gettime_ns(_COUNTS_SLEEP) // 1000, _sleep)
         loop = asyncio.get_running_loop()
@@ -35,7 +35,7 @@ class Machine(NamedTuple):
 
 
 async def _sleep(seconds: float) -> None:
-    """The event loop's timers hang if the monotonic clock goes back. The kernel's do not."""
+    """Sleep on a kernel timer, since the event loop's hang if the monotonic clock goes back."""
     await asyncio.to_thread(select.select, [], [], [], seconds)
 
 

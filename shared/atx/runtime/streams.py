@@ -8,9 +8,9 @@ from atx.venue import Venue
 STORE = "ATX_STORE"
 HISTORY = "ATX_HISTORY"
 SESSIONS = "ATX_SESSIONS"
-"""The gateway's own, since whoever may read a stream may read all of it."""
+"""The gateway's stream. It is separate, since whoever may read a stream may read all of it."""
 MARKS = "ATX_MARKS"
-"""How far each of the others had got, the store too, so it cannot be part of any of them."""
+"""The stream of high-water marks. They describe all the others, so it is part of none."""
 
 _NANOSECONDS_A_DAY = 86_400 * 10**9
 
@@ -20,7 +20,7 @@ def journal_stream(shard: int | str) -> str:
 
 
 def shard_of_stream(stream: str) -> int | None:
-    """None if the stream is not a journal."""
+    """Return the shard whose journal this is, or None if the stream is not a journal."""
     number = stream.removeprefix(journal_stream(""))
     return int(number) if number.isdecimal() else None
 
@@ -40,7 +40,7 @@ def subjects_of(stream: str) -> str:
 
 
 def fits(subject: str, pattern: str) -> bool:
-    """The runtime puts a wildcard only at the end of a pattern."""
+    """Whether a subject matches a pattern. The runtime puts a wildcard only at a pattern's end."""
     return subject.startswith(pattern[:-1]) if pattern[-1] in "*>" else subject == pattern
 
 
@@ -50,7 +50,10 @@ def marks_config(replicas: int) -> dict[str, Any]:
 
 
 def stream_configs(venue: Venue, retired_shards: Sequence[int] = ()) -> list[dict[str, Any]]:
-    """No journal has a limit of its own: only archiving knows what recovery still needs."""
+    """Return the JetStream configuration of every stream but the marks.
+
+    No journal has a limit of its own: only archiving knows what recovery still needs.
+    """
     common = {"storage": "file", "num_replicas": venue.storage.nodes}
     latest_only = {**common, "max_msgs_per_subject": 1}
     journals = [

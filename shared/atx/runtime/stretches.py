@@ -35,7 +35,10 @@ def openings_in(read: Batch) -> list[Opening]:
 
 
 async def present_stretch(bus: Bus, shard: int) -> Stretch:
-    """Raises NeedsOpening if the last stretch has been ended and the next is not open yet."""
+    """Find the stretch that a shard is in.
+
+    Raises NeedsOpening if the last stretch has been ended and the next is not open yet.
+    """
     last = await last_batch_of(bus, batch.journal_subject(shard, batch.OPENING))
     if last is None:
         return Stretch()
@@ -63,7 +66,10 @@ async def read_carryover(bus: Bus, shard: int, stretch: Stretch) -> Carryover:
 
 
 def check_same_stretch(last: Batch, stretch: int, build: str) -> None:
-    """A service goes on only from its own results: other code might have decided otherwise."""
+    """Raise if a service's last batch is from a later stretch, or was decided by another build.
+
+    A service goes on only from its own results: other code might have decided otherwise.
+    """
     if last.stretch > stretch:
         raise StretchEnded
     if last.logic < LOGIC_VERSION or last.build not in ("", build):

@@ -47,7 +47,7 @@ class LastKnown(NamedTuple):
     """Where the venue's time stood when it last ran."""
 
     at: int
-    """0 for a new venue."""
+    """The last time that it stamped, or 0 for a new venue."""
     era: int
     quote_timeout: int
     has_calendar: bool
@@ -56,11 +56,14 @@ class LastKnown(NamedTuple):
 class _Peer(NamedTuple):
     reading: Reading
     heard: int
-    """By the stopwatch."""
+    """When the reading came, by this process's stopwatch."""
 
 
 class Timekeeper:
-    """One for each process. With `last_known` it may set the time when the whole venue starts."""
+    """Keeps one process's copy of the venue's time in step with the others'.
+
+    With `last_known`, it may set the time when the whole venue starts.
+    """
 
     def __init__(
         self,
@@ -91,7 +94,10 @@ class Timekeeper:
         return self._is_set and not self._stopwatch.pause
 
     def now(self) -> int:
-        """It never goes back within an era. Until it is first set, it is the wall clock."""
+        """The venue's time, which never goes back within an era.
+
+        Until set, it is the wall clock.
+        """
         ticked = self._stopwatch.read()
         if not self._is_set:
             return self._machine.wall()
@@ -183,7 +189,7 @@ class Timekeeper:
         return min(GAP_HOLD, max(abs(lead), self._stopwatch.pause) // GAP_PER_HOLD)
 
     def _pass_gap(self, lead: int) -> None:
-        """Time passed unseen: the venue was down, or this process was asleep."""
+        """Move on over time that passed unseen, while the venue was down or this process slept."""
         gap = max(0, lead)
         if not any(peer.reading.time for peer in self._peers.values()):
             gap = max(gap, self._stopwatch.pause)
@@ -225,7 +231,10 @@ class Timekeeper:
                 self._alarms.forget_leap()
 
     def _follow(self, time: int, era: int) -> None:
-        """A reading is late when it comes, so the venue's time is at least what it says."""
+        """Move forward to another instance's reading.
+
+        It arrives late, so it is a lower bound on the venue's time.
+        """
         ahead, pause = time - self._stopwatch.read() - self._offset, self._stopwatch.pause
         if era > self.era or (era == self.era and not self._is_set):
             if self._last_known and era == self.era:

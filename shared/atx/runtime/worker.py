@@ -84,14 +84,20 @@ class Worker(Generic[Result]):
         self._matcher_results = 0
         """How many of the matcher's results it has made, or taken, in this stretch."""
         self._opened_after = 0
-        """What its stretch began with counts as one input, with this stream sequence."""
+        """The stream sequence at which its stretch began.
+
+        The carryover counts as one input there.
+        """
 
     @property
     def is_ready(self) -> bool:
         return self._status.is_ready
 
     async def run(self) -> None:
-        """A failure stops this shard alone, until the operator has done what its alarm says."""
+        """Run the logic for ever, and start over after each new stretch or failure.
+
+        A failure stops this shard alone, until the operator has done what its alarm says.
+        """
         while True:
             opening = await last_seq_of(self._bus, self.subjects[-1])
             try:
@@ -243,11 +249,14 @@ class Worker(Generic[Result]):
             self._schedule_mark()
 
     def _entries_in(self, read: Batch, writer: str, seq: int) -> tuple[list[Entry], int]:
-        """Those to apply, and how many of the batch's come before them."""
+        """Return a batch's entries to apply, and how many were skipped before them."""
         return self._new_entries(read.entries, read.span, f"message {seq} of the {writer}")
 
     def _new_entries(self, data: Raw, span: Span | None, place: str) -> tuple[list[Entry], int]:
-        """A result of the matcher can come by more than one way, and is taken only once."""
+        """Decode the entries that it has not taken yet, and count those that it skips.
+
+        A result of the matcher can come by more than one way, and is taken only once.
+        """
         skipped = 0
         if span is not None:
             if (skipped := self._matcher_results - span.first) < 0:
@@ -305,7 +314,10 @@ class Worker(Generic[Result]):
         return bool(self._outbox.size) or self._mark_is_due
 
     async def _write(self) -> None:
-        """One append is in flight at a time, and takes whatever gathered during the last."""
+        """Append or publish the waiting results, and write the mark if it is due.
+
+        One append is in flight at a time, and takes whatever gathered during the last.
+        """
         mark_is_due, self._mark_is_due = self._mark_is_due, False
         results, mark = self._outbox.peek(MAX_BATCH_ENTRIES, self.position)
         oldest_at = self._oldest_at

@@ -40,9 +40,10 @@ class Writer:
         return stored.data if stored else None
 
     async def append(self, data: bytes, keep_trying: bool = True, subject: str = "") -> int:
-        """Raises Fenced. Without `keep_trying`, also NotStored if it surely did not land.
+        """Append a message exactly once, and return its stream sequence.
 
-        A writer whose own subject is a wildcard names the one that this message goes to.
+        Raises Fenced or, without `keep_trying`, NotStored if it surely did not land. A writer whose
+        own subject is a wildcard names the one that this message goes to.
         """
         subject, pause_s = subject or self.subject, RETRY_S
         while True:
@@ -90,7 +91,7 @@ class JournalWriter(Writer):
         self._usual_subject = subjects_behind(subject)[0]
         self._last_subject, self._link = self._usual_subject, ChainLink()
         self._other_link: ChainLink | None = None
-        """For a writer with two subjects, that of the one that it did not write to last."""
+        """For a writer with two subjects, the end of the one that it did not write to last."""
 
     async def read_batch(self) -> Batch | None:
         """Read the last batch behind the fence; the next append must follow it."""

@@ -28,7 +28,7 @@ class Background:
 
     @classmethod
     def shared(cls) -> "Background":
-        """This process's. A fork has no copy of the thread, so it gets its own."""
+        """Return this process's background thread. A fork has no copy of it, so it gets its own."""
         with cls._making:
             if cls._shared is None or cls._shared._process != os.getpid():
                 cls._shared = cls()

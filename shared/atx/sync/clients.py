@@ -24,7 +24,20 @@ class Blocking:
 
     @classmethod
     def connect(cls, url: str | None = None, **options: Any) -> Self:
-        """Make a client and sign it in, as `atx.Observer.connect` does. Close it afterwards."""
+        """Make a client and sign it in.
+
+        Args:
+            url: What `atx credentials` prints. The default is the variable ATX_URL.
+            **options: The class's other arguments.
+
+        Returns:
+            The connected client, which you must `close()`.
+
+        Raises:
+            SignInRefused: The account or its password is wrong.
+            ConnectionFailed: The venue cannot be reached.
+            AtxError: The account is of the wrong kind for this class.
+        """
         return cls(url, **options).__enter__()
 
     def __enter__(self) -> Self:
@@ -76,7 +89,7 @@ def _blocking_method(method: Callable[..., Any]) -> Callable[..., Any]:
 
 
 def _spent(argument: object) -> object:
-    """A generator runs in the caller's thread, since it may call the client itself."""
+    """Turn an iterator into a list in the caller's thread, since it may call the client itself."""
     return list(argument) if isinstance(argument, Iterator) else argument
 
 

@@ -31,7 +31,11 @@ class Stream(Generic[Item]):
         self._coming: Future[list[Item]] | None = None
 
     def open(self) -> Self:
-        """Return the stream, which is open already."""
+        """Do nothing, since a blocking stream is subscribed from the moment that it is made.
+
+        Returns:
+            The stream itself.
+        """
         return self
 
     def close(self) -> None:
@@ -110,7 +114,10 @@ class Stream(Generic[Item]):
             yield item
 
     def _fill(self, timeout_s: float | None) -> None:
-        """The read is never cancelled: whoever comes next gets what it brings."""
+        """Wait for more messages, unless some are ready.
+
+        A read that times out is never cancelled: the next caller gets what it brings.
+        """
         if self._ready:
             return
         coming = self._coming = self._coming or self._background.start(self._stream.batch())

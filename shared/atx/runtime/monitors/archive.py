@@ -15,7 +15,7 @@ from atx.runtime.monitors import Monitor, span
 
 SUBJECT = "atx.store.archive-outcome"
 OVERDUE_S = 25 * 3600
-"""Once a day is often enough, and a run may take a while."""
+"""Archiving is overdue after this long. Once a day is enough, and a run may take a while."""
 FIRST_RUN_S = 1800
 """After a start, the archiver gets this long to make up for the time that the venue was down."""
 STORE_S = 10

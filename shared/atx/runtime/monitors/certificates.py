@@ -36,7 +36,7 @@ class CertificateMonitor(Monitor):
 
 
 class ListenerCertificate(CertificateMonitor):
-    """The file is read once, since a listener presents what it read at its start."""
+    """Watches a listener's certificate. It reads the file once, as the listener does."""
 
     def __init__(self, service: str, file: Path) -> None:
         super().__init__()
@@ -52,7 +52,10 @@ class ListenerCertificate(CertificateMonitor):
 
 
 class NatsCertificates(CertificateMonitor):
-    """Each node is asked anew, since an open connection hides a renewal and outlives an expiry."""
+    """Watches the certificates of the NATS nodes and their authority.
+
+    Each node is asked anew, since an open connection hides a renewal and outlives an expiry.
+    """
 
     pause_s = 60
 
@@ -84,7 +87,10 @@ def _read(pem: bytes) -> "list[Certificate]":
 
 
 def _presented_by(host: str, port: int) -> "Certificate | None":
-    """Nothing is sent or trusted on this connection, so an expired certificate can be read too."""
+    """Fetch the certificate that a NATS node presents, or None if it has no TLS.
+
+    Nothing is sent or trusted on this connection, so an expired certificate can be read too.
+    """
     with socket.create_connection((host, port), ANSWER_S) as plain:
         with plain.makefile("rb") as lines:
             greeting = json.loads(lines.readline(MAX_GREETING_BYTES).removeprefix(b"INFO "))

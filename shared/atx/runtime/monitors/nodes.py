@@ -18,7 +18,7 @@ from atx.runtime.streams import STORE, journal_stream
 
 ANSWER_S = 1.0
 SILENT_S = 2.5
-"""A replica answers its leader once a second, even when nothing is written."""
+"""A replica is silent after this long. It answers its leader each second, even when idle."""
 LAGGING_WRITES = 40
 LASTING_S = 3
 

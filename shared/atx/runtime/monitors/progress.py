@@ -12,7 +12,7 @@ from atx.runtime.monitors import Monitor, span
 from atx.runtime.worker import Worker
 
 STUCK_S = 10
-"""Longer than an election in NATS, which ends by itself."""
+"""Work is stuck after this long, which outlasts an election in NATS, as that ends by itself."""
 BEHIND_S = 2
 CATCH_UP_S = 60
 
@@ -35,7 +35,7 @@ class ConditionTimer:
 
 
 class ProgressMonitor(Monitor):
-    """A worker is stuck if work waits for it and it does none. Having nothing to do is well."""
+    """Reports a worker that has work waiting and does none. Having nothing to do is no fault."""
 
     def __init__(self, bus: Bus, worker: Worker[Any]) -> None:
         self._bus, self._worker = bus, worker
@@ -82,7 +82,7 @@ class ProgressMonitor(Monitor):
 
 
 class CatchUpMonitor(Monitor):
-    """Every part is ready soon after its process starts, or the operator is told."""
+    """Reports a part that is not ready soon after its process has started."""
 
     def __init__(self) -> None:
         self.parts: Sequence[Part] = ()

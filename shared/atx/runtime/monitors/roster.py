@@ -44,7 +44,10 @@ class _Instance:
 
 
 class RosterMonitor(Monitor):
-    """An instance is expected until it says that it is leaving, or another takes its place."""
+    """Reports an instance whose heartbeats have stopped.
+
+    An instance is expected until it says that it is leaving, or another takes its place.
+    """
 
     pause_s = HEARTBEAT_S
 

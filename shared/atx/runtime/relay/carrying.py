@@ -46,10 +46,10 @@ class CarryingWorker(ReceivingWorker[Entry]):
             check_same_stretch(old, self._writer.stretch, self._writer.build)
 
     def _has_caught_up(self, end: int) -> bool:
-        """It may never reach the writer's mark exactly.
+        """Whether it has read all that the writer's mark allows, which may fall short of the mark.
 
-        Partway through one input's results, a mark names the sequence number before that input,
-        and that message may be on a subject that this worker does not read.
+        Partway through one input's results, a mark names the sequence number before that input, and
+        that message may be on a subject that this worker does not read.
         """
         through = self._outbox.done.through
         return self.position >= min(end, through) or self._held_back > through
@@ -103,7 +103,7 @@ class CarryingWorker(ReceivingWorker[Entry]):
         await super()._read_mark()
 
     def _refuse_if_was_writer(self) -> None:
-        """Its successor may have taken the same inputs in another order."""
+        """Start over if it was the writer: its successor may have taken inputs in another order."""
         if self._was_writer:
             raise StartOver
 

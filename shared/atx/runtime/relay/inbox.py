@@ -21,7 +21,10 @@ def relay_subject(reader: str, shard: int | str) -> str:
 
 
 class Inbox:
-    """Any relay may be dropped, since the journal brings the same results a moment later."""
+    """Holds the matcher's relays until their reader is ready for them.
+
+    Any relay may be dropped, since the journal brings the same results a moment later.
+    """
 
     def __init__(self, bus: Bus, subject: str, arrived: Callable[[], None]) -> None:
         self._bus, self._subject, self._arrived = bus, subject, arrived
@@ -46,11 +49,14 @@ class Inbox:
             stop()
 
     def refuse(self, relay: Relayed) -> None:
-        """Leave its results to come through the journal."""
+        """Ignore relays of these results from now on, so that they come through the journal."""
         self._refused = relay
 
     def find(self, taken: int, position: int) -> Relayed | None:
-        """The newest with the next results for a reader that has taken so many, and read so far."""
+        """Find the newest relay that holds the reader's next results, and that it is ready for.
+
+        The reader has had `taken` of the matcher's results, and has read the journal to `position`.
+        """
         waiting = self._waiting
         while waiting and waiting[0].span.end <= taken:
             waiting.popleft()

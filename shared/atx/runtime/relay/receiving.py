@@ -11,7 +11,7 @@ from atx.runtime.worker import Worker
 
 
 class ReceivingWorker(Worker[Result], Generic[Result]):
-    """While it is the writer, it takes the matcher's results by the way that comes first."""
+    """A worker that, as the writer, takes the matcher's results by relay if that comes first."""
 
     @cached_property
     def _inbox(self) -> Inbox:
@@ -25,7 +25,10 @@ class ReceivingWorker(Worker[Result], Generic[Result]):
         return super()._has_to_write() or self._next_relay() is not None
 
     def _next_relay(self) -> Relayed | None:
-        """None, too, while it is still reading what an earlier writer had dealt with."""
+        """The relay to take next, if any.
+
+        There is none until it has read up to the writer's mark.
+        """
         relay = self._inbox.find(self._matcher_results, self.position)
         return relay if relay and self._outbox.done <= Mark(self.position) else None
 

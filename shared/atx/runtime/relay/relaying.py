@@ -27,7 +27,7 @@ class RelayingWorker(Worker[Entry]):
     def _start_over(self) -> None:
         super()._start_over()
         self._carried = self._sent_to_validator = self._sent_to_dissemination = 0
-        """Each is the number of results up to which that has happened."""
+        """How many results the validator has stored, and how many were relayed to each reader."""
         self._decisions: deque[Span] = deque()
         """The results not yet on the disk that a new release might decide otherwise."""
         self._awaits_exchange = self._is_urgent = self._relay_is_planned = False
@@ -125,7 +125,7 @@ class RelayingWorker(Worker[Entry]):
         return max(self._sent, self._written) < self._matcher_results
 
     def _note_latency(self, oldest_at: int) -> None:
-        """Nobody was waiting for the append of what had been relayed."""
+        """Record an append's latency, unless it held only relayed results, which nobody awaited."""
         if self._written > self._sent:
             super()._note_latency(oldest_at)
 
