@@ -46,7 +46,7 @@ log = logging.getLogger(__name__)
 @dataclass
 class Admitted:
     dealer: DealerSession
-    """It is loaded, and no other connection has it."""
+    """The dealer's session, which is loaded and which no other connection holds."""
     lifeline: str
     """The name by which the venue cancels on disconnect, or empty if it is not to."""
     daily_reset: str | None = None
@@ -208,7 +208,10 @@ class DealerConnection:
         await dealer.open(admitted.lifeline)
 
     async def _store_refusal(self, dealer: DealerSession, numbers: SequenceNumbers) -> None:
-        """A logon with a wrong number gets a logout, which uses up one of our own."""
+        """Store and send the logout that answers a logon with a wrong sequence number.
+
+        It must be stored because it uses up one of our own numbers.
+        """
         head = dealer.store.head
         checkpoint, data = self._session.flush()
         if checkpoint is not None:
@@ -292,7 +295,10 @@ class DealerConnection:
             self._session.send_unstored(*refusal, self._now())
 
     async def _send_market_data(self, pacer: Pacer) -> None:
-        """All else has just been flushed, so this stores only a note of numbers now and then."""
+        """Send one turn of market data.
+
+        All else has just been flushed, so this stores only a new block of numbers now and then.
+        """
         assert self.dealer is not None
         for message in pacer.turn(self._session.is_resending):
             self._session.send_unstored(*message, self._now())

@@ -65,7 +65,7 @@ class DealerSession:
         self._has_unwritten = False
         self._lifelines: list[str] = []
         self._lapses_at = self._lapsed_at = 0
-        """The close after which orders in an external Book are to be, and were, taken as ended."""
+        """The close after which an external Book's orders lapse, and the last one dealt with."""
 
     @property
     def failure(self) -> str | None:
@@ -126,7 +126,10 @@ class DealerSession:
         return unwritten
 
     async def open(self, lifeline: str) -> None:
-        """`lifeline` is the client's, if the venue is to cancel on disconnect."""
+        """Send any cancels that are owed, settle the lifelines, and start to follow the reports.
+
+        `lifeline` is the client's if the venue is to cancel on disconnect, and otherwise empty.
+        """
         head = self.store.head
         working = {(symbol, id) for symbol, id, _ in self._requests.working()}
         if head.owes_cancels:
@@ -187,7 +190,7 @@ class DealerSession:
         return ()
 
     def pass_over(self, next_in: int) -> None:
-        """All the dealer's messages before this number have been taken, or will never come."""
+        """Note that the dealer's messages before this number are taken, or will never come."""
         self._outstanding.pass_over(next_in)
 
     def next_answer(self) -> Answer | None:
@@ -236,7 +239,7 @@ class DealerSession:
         self._sender.send(held_back=self._outstanding.being_checked)
 
     async def use_numbers(self, next_out: int) -> None:
-        """Messages that are not stored have the numbers before this one.
+        """Note that unstored messages have used up the numbers before `next_out`.
 
         A block of numbers is stored ahead, so that after a crash none is given out again.
         """
@@ -247,7 +250,7 @@ class DealerSession:
             await self.save(None)
 
     def written(self) -> None:
-        """All that is stored has been handed to the socket."""
+        """Note that every stored message has been handed to the socket."""
         self.store.head.written_through = self.store.head.next_out - 1
         if self._has_unwritten:
             self._has_unwritten, self._save_at = False, self._loop.time() + IDLE_S

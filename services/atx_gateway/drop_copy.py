@@ -39,7 +39,7 @@ class Originals:
             await self._read(user)
 
     async def live_orders(self, users: Iterable[str], book: str) -> list[TrackedOrder]:
-        """Those of the subscriber that are live now, for a copy's first logon."""
+        """List the subscriber's live intents and orders, for a drop copy's first logon."""
         found: dict[str, TrackedOrder] = {}
         for user in users:
             await self._read(user)

@@ -20,7 +20,7 @@ class ReportFollower:
         self, client: Client, originals: Originals | None, ruled_fills: RuledFills, changed: Signal
     ) -> None:
         self.places: Places = {}
-        """Where it starts. It keeps this up to date as reports are taken."""
+        """The place from which reports are followed. It moves on as they are taken."""
         self.failure: str | None = None
         self._client, self._originals, self._changed = client, originals, changed
         self._ruled_fills = ruled_fills

@@ -18,7 +18,7 @@ POLL_S = 0.05
 
 
 class AlreadyLoggedOn(AtxError):
-    """The other connection is left alone, and this one is dropped without a word."""
+    """Another connection holds the session. It is left alone, and this one is dropped silently."""
 
 
 async def is_held(bus: Bus, session: str) -> bool:

@@ -28,21 +28,24 @@ class OutstandingRequests:
     def __init__(self, blotter: SessionBlotter, replies: Replies, sender: RequestSender) -> None:
         self._blotter, self._replies, self._sender = blotter, replies, sender
         self.due: deque[str] = deque()
-        """Those whose answer is known. Each stays in the blotter until it is told."""
+        """The keys of requests whose answer is known. Each stays in the blotter until told."""
         self.being_checked: set[str] = set()
         self._checks: dict[str, list[str]] = {}
         self._undecided: dict[str, Unanswered] = {}
-        """Those that the dealer may yet send again, in the order in which they came."""
+        """The requests that the dealer may yet send again, in the order in which they came."""
 
     def inherit(self, next_in: int) -> None:
-        """Take up all that the last connection left, but for changes that had their receipts."""
+        """Take up the requests that the last connection left unanswered, and check on them.
+
+        Cancels and replaces that had their receipts are left out.
+        """
         for its_key, waiting in sorted(self._blotter.unanswered.items(), key=lambda x: x[1].seq):
             if "target" not in waiting.request or waiting.refusal or not 0 < waiting.seq < next_in:
                 self._undecided[its_key] = waiting
         self._check([w for w in self._undecided.values() if w.instruction.kind != "mass_cancel"])
 
     def take_again(self, asked: Instruction, seq: int) -> bool:
-        """The dealer has repeated a request. Returns whether that one was in doubt."""
+        """Queue a repeated request for the venue if it was in doubt, and return whether it was."""
         waiting = self._blotter.asked(asked.symbol, asked.name)
         if waiting is None or waiting.instruction.kind != asked.kind:
             return False
@@ -63,7 +66,7 @@ class OutstandingRequests:
         return its_key not in self._undecided and its_key not in self._sender.unreceipted
 
     def pass_over(self, next_seq: int) -> None:
-        """The dealer will not resend its messages from before this number."""
+        """Give up the undecided requests before this number, which the dealer will not resend."""
         while self._undecided:
             its_key, waiting = next(iter(self._undecided.items()))
             if waiting.seq >= next_seq:
@@ -71,7 +74,10 @@ class OutstandingRequests:
             self._give_up(its_key)
 
     def renumber(self, first_new: int) -> None:
-        """From this number on, the dealer's messages are not those that were read before."""
+        """Forget the requests' old sequence numbers, since from `first_new` on they are reused.
+
+        An undecided request with such a number is given up.
+        """
         for waiting in self._sender.unreceipted.values():
             waiting.seq = 0
             self._blotter.ask(waiting)
@@ -149,7 +155,7 @@ class OutstandingRequests:
             self._refuse(self._blotter.key_of(waiting), "too_late", "the order is expired")
 
     def _refuse_unless_taken(self, its_key: str, reason: str, text: str) -> None:
-        """One copy of it was refused, but the venue may have taken another."""
+        """Note a refusal, but check before telling it: the venue may have taken another copy."""
         self._note_refusal(its_key, (reason, text))
         self._sender.forget(its_key)
         if its_key not in self.being_checked:

@@ -21,7 +21,7 @@ from atx.terms import SessionState
 from atx.waiting import Signal
 
 REFRESH_S = 10
-"""Quotes and notices have no numbers, so asking now and then is the only way to find a lost one."""
+"""How often to ask the venue again. Quotes and notices have no numbers to show a lost one."""
 RECENT_TRADES = 20
 
 
@@ -31,10 +31,10 @@ class MarketListener(Protocol):
     def traded(self, message: TapeMessage) -> None: ...
 
     def listed(self, symbol: str, at: datetime) -> None:
-        """It is new, or its board lot or previous close has changed."""
+        """Hear that a symbol is new, or that its board lot or previous close has changed."""
 
     def status_changed(self, symbol: str, at: datetime) -> None:
-        """A symbol that is no longer among `symbols` has been delisted."""
+        """Hear that a symbol's status has changed. If it has left `symbols`, it is delisted."""
 
     def session_changed(self, at: datetime) -> None: ...
 
@@ -61,7 +61,7 @@ class PublicMarket:
         await self.refresh()
 
     async def run(self) -> None:
-        """Keep it true. Raises AtxError once the venue cannot be followed any further."""
+        """Keep the market up to date. Raises AtxError once the venue can be followed no further."""
         while self._failure is None:
             await self._changed.within(REFRESH_S, lambda: self._is_stale or self._failure)
             self._is_stale = False
@@ -79,7 +79,7 @@ class PublicMarket:
         return next(reversed(self._recent[symbol].values()), None)
 
     async def follow_quotes(self, symbol: str | None) -> None:
-        """Of one symbol, or of all. They are true once `refresh` has been called after this."""
+        """Follow one symbol's quotes, or all if None. They are right after the next `refresh`."""
         if (name := f"{subjects.CBBO}{symbol}") not in self._tasks:
             quotes = await self._observer.cbbo(symbol).open()
             self._start(name, self._read_quotes(quotes), quotes)
@@ -88,7 +88,7 @@ class PublicMarket:
         self._stop(f"{subjects.CBBO}{symbol}")
 
     async def follow_trades(self, symbols: Collection[str], most: int = RECENT_TRADES) -> None:
-        """Follow every symbol's. For these symbols, start with so many of the day's latest."""
+        """Follow every symbol's trades. For `symbols`, first fetch today's latest `most`."""
         trades = None if "trades" in self._tasks else await self._observer.tape().open()
         try:
             async for row in self._observer.query_all({"type": "positions", "feed": "trades"}):

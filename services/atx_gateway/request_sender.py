@@ -36,7 +36,7 @@ class RequestSender:
         """The requests that the venue may have stored, whatever their next receipt says."""
         self.failure: str | None = None
         self.slack_lifeline = ""
-        """If there is one, each new intent and order is put on it."""
+        """The lifeline that each new intent and order is put on, or empty for none."""
         self._client, self._changed, self._loop = client, changed, asyncio.get_running_loop()
         self._unsent: deque[str] = deque()
         self._in_flight: dict[str, asyncio.Future[Receipt]] = {}
@@ -64,14 +64,14 @@ class RequestSender:
         self._unsent.append(its_key)
 
     def add_checks(self, requests: Iterable[Request]) -> None:
-        """These change nothing at the venue, so they need no proof and are not stored."""
+        """Queue checks. They change nothing at the venue, so need no proof and are not stored."""
         self._checks += requests
 
     def drop_checks(self) -> None:
         self._checks = []
 
     def forget(self, its_key: str) -> None:
-        """Never send it, or never again."""
+        """Drop a request, so that it is not sent or retried."""
         self._first_sent_at.pop(its_key, None)
         self.withdrawn.discard(its_key)
         if self.unreceipted.pop(its_key, None) is None:
@@ -82,7 +82,7 @@ class RequestSender:
             self._unsent.remove(its_key)
 
     def may_have_sent_twice(self, its_key: str) -> bool:
-        """It is true of whatever an earlier connection sent."""
+        """Whether a request may have been sent twice, as any from an earlier connection may."""
         return self._loop.time() - self._first_sent_at.get(its_key, -inf) > FIRST_RETRY_S
 
     def prove(self, write_began_at: float) -> None:
@@ -128,7 +128,7 @@ class RequestSender:
             self._watchdog = self._loop.call_at(self._proved_at + PROOF_S, self._watch)
 
     def _submit_all(self, requests: list[Request]) -> asyncio.Future[Receipt]:
-        """Queue them now. Their receipt is the first unreported refusal, if there is one."""
+        """Submit requests now. Their one receipt is the first unreported refusal, if any."""
         receipts = asyncio.gather(*map(self._client.submit, requests))
 
         async def worst() -> Receipt:

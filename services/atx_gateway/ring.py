@@ -23,7 +23,7 @@ class Overwritten(AtxError):
 
 class PageName(Struct, array_like=True):
     name: str
-    """A number, which is used again once the page is needless. The first release's is not one."""
+    """The page's number, which is reused once it is free. The first release used other names."""
     first: int
     last: int
     """The first and last sequence numbers in the page. Both are 0 after a reset."""
@@ -38,7 +38,7 @@ class Ring:
         self._slots = [Writer(bus, f"{subject}.w{n}" if n else subject) for n in range(SLOTS)]
 
     async def read(self, number: int) -> bytes | None:
-        """What is in that write's slot, which may be another lap's."""
+        """Read the slot of the write with this number. It may hold a write from another lap."""
         return await self._slots[number % SLOTS].read_last()
 
     async def read_after_first(self) -> list[bytes | None]:

@@ -24,7 +24,7 @@ class RuledFills:
         self._found: dict[str, EarlierReports] = {}
 
     async def read_for(self, reports: Iterable[messages.Report]) -> None:
-        """Call it before these reports are translated."""
+        """Look up the earlier reports for each ruling among these, before they are translated."""
         for report in reports:
             if isinstance(report, AboutFill):
                 self._found[order_number(report)] = await self._search(report)
@@ -33,7 +33,10 @@ class RuledFills:
         return self._found.pop(order_number(ruling))
 
     async def _search(self, ruling: AboutFill) -> EarlierReports:
-        """After a reshard, the fill is among another shard's reports."""
+        """Find the reports that led up to a ruling, on its own shard first.
+
+        After a reshard, the fill is among another shard's reports.
+        """
         found = EarlierReports()
         positions = self._client.query_all({"type": "positions", "feed": "reports"})
         ends = {p["shard"]: p["last"] async for p in positions if _user_of(p) == ruling.user}

@@ -56,20 +56,20 @@ class SessionHead(Struct, array_like=True):
     places: dict[str, int] | None = None
     """The last report dealt with, by `<user> <shard>`. None before the first logon."""
     owes_cancels: bool = False
-    """Only the first release set this, where its gateway was to cancel on disconnect."""
+    """Whether cancels on disconnect are still to be sent. Only the first release set this."""
     pages: list[PageName] = []
     page: Page = field(default_factory=Page)
     is_whole: bool = True
     written_through: int = 0
-    """The messages after this one may never have reached the socket."""
+    """The last message handed to the socket. Later ones may never have reached it."""
     numbered_at: int = 0
-    """The last logon, or the operator's last change of the numbers."""
+    """The time of the last logon, or of the operator's last change of the numbers."""
     renumbered: SequenceNumbers | None = None
-    """What the operator has set. It takes effect at the next logon."""
+    """The numbers that the operator has set, which take effect at the next logon."""
     reserved_through: int = 0
     """Market data may have used the numbers up to this one, without their being stored."""
     slack_lifeline: str = ""
-    """What is entered without cancel on disconnect is on this, until a connection adopts it."""
+    """The lifeline of what is entered without cancel on disconnect, until a logon adopts it."""
 
 
 _decode = msgspec.msgpack.Decoder(SessionHead).decode
@@ -85,7 +85,7 @@ def session_id(session: str) -> str:
 
 
 class SessionStore:
-    """Reading writes nothing, so a refused logon changes nothing."""
+    """Loads and saves one session. Loading writes nothing, so a refused logon changes nothing."""
 
     def __init__(self, bus: Bus, session: str, token: str = "") -> None:
         self._ring, self._token = Ring(bus, SUBJECTS + session_id(session)), token
@@ -122,7 +122,7 @@ class SessionStore:
         return found + [sent for sent in self.head.page.sent if first <= sent.seq <= last]
 
     def forget_sent(self, first: int) -> None:
-        """The numbers from `first` on will be used again."""
+        """Forget the sent messages from `first` on, because their numbers will be used again."""
         head = self.head
         head.page.sent = [sent for sent in head.page.sent if sent.seq < first]
         head.written_through = min(head.written_through, first - 1)

@@ -38,7 +38,10 @@ class Conditions:
             self.day.check_takes_agents()
 
     def with_settings(self, settings: Iterable[tuple[str, object]]) -> Self:
-        """Each name is a rule, `validation_delay_ms`, or an agent's parameter as WHO.PARAMETER."""
+        """Return these conditions with some settings changed.
+
+        Each name is a rule, `validation_delay_ms`, or an agent's parameter as WHO.PARAMETER.
+        """
         for name, value in settings:
             if "." in name:
                 self = replace(self, agents=with_parameter(self.agents, name, value))

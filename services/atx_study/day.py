@@ -35,7 +35,7 @@ File = str | os.PathLike[str]
 
 
 class Day:
-    """`load_day` makes one. The scenario stays on the disk, and each run reads it again.
+    """A scenario and its venue, from `load_day`. Each run reads the scenario from the disk.
 
     Attributes:
         scenario: The scenario's file.
@@ -61,21 +61,29 @@ class Day:
         return f"Day({self.name}: {symbols=}, {markets=})\n{self.summary}".strip()
 
     def lines(self) -> Iterator[Line]:
-        """Read the scenario from its start."""
+        """Return the scenario's lines from its start. Reading a bad one raises `FileError`."""
         return read_scenario(self.scenario, self._opener)
 
     @property
     def tape(self) -> TapeSummary:
-        """The regular session's sales and spreads. The first use takes as long as a run."""
+        """The regular session's sales and spreads. The first use takes as long as a run.
+
+        Raises:
+            FileError: The day is an exported one, or has no sound CBBO in the regular session.
+        """
         return self._findings[0]
 
     @property
     def foresight(self) -> Foresight:
-        """Where the midpoints went, for an informed trader."""
+        """The day's midpoints over time, for an informed trader. It costs and raises as `tape`."""
         return self._findings[1]
 
     def venue_with(self, accounts: Iterable[str]) -> Venue:
-        """A copy of the venue, with a trader added for each of these accounts that it lacks."""
+        """Return a copy of the venue, with a trader added for each of `accounts` that it lacks.
+
+        Raises:
+            AtxError: That would make too many subscribers or users.
+        """
         venue = copy.deepcopy(self.venue)
         firms, users = {firm.id: firm for firm in venue.subscribers}, venue.users()
         taken = {firm.broker for firm in venue.subscribers}
@@ -91,6 +99,7 @@ class Day:
         return venue
 
     def check_takes_agents(self) -> None:
+        """Raise `FileError` for an exported day, which takes no agents, rules or delay."""
         if self.is_exported:
             raise FileError(
                 f"{self.name} is an exported day, whose timing takes no more lines, rules or delay"

@@ -18,7 +18,10 @@ MAX_NAMED = 5
 
 
 class SymbolFitness(NamedTuple):
-    """From `sound` to `halted`, each is a share of `seconds`, and together they make 1."""
+    """How one symbol's CBBO spent the regular session.
+
+    The fields from `sound` to `halted` are shares of `seconds`, and together they make 1.
+    """
 
     symbol: str
     seconds: float
@@ -80,7 +83,7 @@ _FLAWS = {
 @dataclass(slots=True)
 class _Watched:
     since: int
-    """On the clock of the session's time that has been covered."""
+    """When its state was last added to `spent`, counted in covered time of the session."""
     shape: str = "absent"
     is_halted: bool = False
     spent: Counter[str] = field(default_factory=Counter)
@@ -102,7 +105,7 @@ class Fitness:
         self._since_last_row = 0
         """The session's time that counts as covered if another row comes before the close."""
         self._at: int | None = None
-        """None until the day's first row."""
+        """The latest time that was reached, or None until the day's first row."""
 
     def session(self, at: int, state: str) -> None:
         self._reach(at)
@@ -113,7 +116,7 @@ class Fitness:
                 self._settle(watched).shape = "absent"
 
     def passed(self, at: int) -> None:
-        """The data reaches at least this far."""
+        """Note that the data covers the session at least as far as this time."""
         self._reach(at)
         self._covered += self._since_last_row
         self._at, self._since_last_row = at, 0

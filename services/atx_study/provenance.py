@@ -16,12 +16,12 @@ from atx.textfile import writing
 
 class _Note(Struct):
     crc32: int
-    """Of the file, so that a note which outlives its file is not believed."""
+    """The file's checksum, so that a note which outlives its file is not believed."""
     parameters: dict[str, Any]
 
 
 def note_parameters(path: Path | None, parameters: dict[str, Any]) -> None:
-    """Call it once the file is whole. A pipe or a device gets no note."""
+    """Write the note beside a file, once that is whole. A pipe or a device gets no note."""
     if path is not None and path.is_file() and not path.is_symlink():
         with writing(_note_of(path)) as file:
             note = msgspec.json.encode(_Note(_checksum(path), parameters))

@@ -111,7 +111,7 @@ class Recording:
 
 
 def _amend(rows: dict[tuple[str, ...], Row], key: tuple[str, ...], amendment: Any) -> None:
-    """R11: a busted trade never was, and a corrected one was always as it is now."""
+    """Apply a ruling to the rows (R11): remove a busted trade, or rewrite a corrected one."""
     if amendment.type.endswith("busted"):
         rows.pop(key, None)
     elif amendment.type.endswith("corrected") and key in rows:
@@ -165,7 +165,10 @@ def _objects(body: bytes) -> list[Row]:
 
 
 def _cell(value: object, kind: type) -> object:
-    """A refused request may have anything in a field. What does not fit its column is left out."""
+    """Convert a value for its column, or return None if it does not fit.
+
+    A refused request may have anything in a field.
+    """
     if kind is Decimal:
         with suppress(ValueError):
             return to_decimal(parse_amount(value, MAX_VALUE))

@@ -23,7 +23,7 @@ from atx_study.table import Table
 
 
 class Results:
-    """What `run` returns. It shows everybody's trading, which no agent could see.
+    """The tables and figures of one `run`. They show everybody's trading, as no agent sees it.
 
     Attributes:
         figures: The execution-quality report's measures, as in its JSON.
@@ -43,7 +43,7 @@ class Results:
 
     @cached_property
     def trades(self) -> Table:
-        """A row for each trade, public or off-market, likewise."""
+        """A row for each trade, public or off-market, as it stands after any bust or correction."""
         return self._recording.trades()
 
     @cached_property
@@ -63,6 +63,9 @@ class Results:
 
     def report(self, out: File = "report.html") -> None:
         """Write the execution-quality report as a page, with its JSON beside it.
+
+        Args:
+            out: The page's file.
 
         Raises:
             AtxError: A file cannot be written.

@@ -24,7 +24,7 @@ def read_setting(flag: str, pair: str) -> tuple[str, object]:
 
 
 def read_value(text: str) -> object:
-    """A whole number, a fraction, true, false or none. Anything else is text."""
+    """Read a setting's value: a whole number, a fraction, true, false, none, or else text."""
     if re.fullmatch(r"-?[0-9]{1,30}", text := text.strip()):
         return int(text)
     if re.fullmatch(r"-?[0-9]{0,15}\.[0-9]{1,15}", text):
@@ -33,7 +33,7 @@ def read_value(text: str) -> object:
 
 
 def native(value: Any) -> Any:
-    """Python's own number in place of NumPy's."""
+    """Turn a NumPy number into Python's own. Any other value is returned as it is."""
     return value.item() if getattr(value, "shape", None) == () else value
 
 

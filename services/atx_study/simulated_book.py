@@ -17,7 +17,7 @@ Key = tuple[str, str, str, str]
 
 
 class SimulatedBook:
-    """It fills an order whole, at the CBBO, once the CBBO reaches its limit.
+    """A simple Book that fills an order whole, at the CBBO, once the CBBO reaches its limit.
 
     Orders never meet each other, and its fills do not move the quote.
     """

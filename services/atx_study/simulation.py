@@ -30,7 +30,7 @@ class _Message(Struct, gc=False):
     state: str = ""
     bids: Raw = Raw(b"[]")
     offers: Raw = Raw(b"[]")
-    """Most quotes are replaced before any dealer looks, so these are read only then."""
+    """The levels, as raw JSON. Most quotes are replaced unseen, so they are read only on demand."""
 
 
 _decode = msgspec.json.Decoder(_Message | list[_Message]).decode
@@ -57,7 +57,7 @@ class Screens:
         self._quotes: dict[str, dict[str, _Message]] = {}
 
     def follow(self, line: Line) -> str | None:
-        """The symbol that the line quotes, if it does so in the regular session."""
+        """Take in a line, and return the symbol that it quotes if the session is regular."""
         if line.subject.startswith(subjects.INTAKE):
             return None
         try:

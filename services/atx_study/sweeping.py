@@ -34,11 +34,11 @@ Job = tuple[str, Conditions]
 """A run's label and its conditions."""
 
 _jobs: Sequence[Job] = ()
-"""A worker's own copy, which it gets by the fork, so that an agent need not be picklable."""
+"""A worker's copy of the jobs. It comes by the fork, so an agent need not be picklable."""
 
 
 class Sweep:
-    """What `sweep` returns.
+    """The figures of a `sweep`: one run for each value of a setting and each seed.
 
     Attributes:
         name: The setting that was varied.
@@ -86,6 +86,9 @@ class Sweep:
 
     def report(self, out: File = "sweep.html") -> None:
         """Write the report, with a column for each value, and its JSON beside it.
+
+        Args:
+            out: The page's file.
 
         Raises:
             AtxError: A file cannot be written.

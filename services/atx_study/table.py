@@ -55,7 +55,11 @@ class Table:
         return Table, (self.columns, list(map(tuple, self._rows)))
 
     def to_arrow(self) -> Any:
-        """Returns a `pyarrow.Table`, whose prices are decimals with four places."""
+        """Return the table as a `pyarrow.Table`, whose prices are decimals with four places.
+
+        Raises:
+            AtxError: pyarrow is not installed.
+        """
         arrow = _library("pyarrow")
         kinds = {
             bool: arrow.bool_(),
@@ -69,11 +73,19 @@ class Table:
         return arrow.table(arrays, list(self.columns))
 
     def to_pandas(self) -> Any:
-        """Returns a `pandas.DataFrame` that keeps each column's type, even if it is empty."""
+        """Return the table as a `pandas.DataFrame`. Even an empty column keeps its type.
+
+        Raises:
+            AtxError: pandas or pyarrow is not installed.
+        """
         return self.to_arrow().to_pandas(types_mapper=_library("pandas").ArrowDtype)
 
     def to_polars(self) -> Any:
-        """Returns a `polars.DataFrame`."""
+        """Return the table as a `polars.DataFrame`.
+
+        Raises:
+            AtxError: polars or pyarrow is not installed.
+        """
         return _library("polars").from_arrow(self.to_arrow())
 
     def __arrow_c_stream__(self, requested_schema: object = None) -> object:
@@ -83,7 +95,7 @@ class Table:
         return f"{self.text(SHOWN_ROWS)}\n({len(self):,} rows)"
 
     def text(self, rows: int | None = None) -> str:
-        """The first so many rows, or all, in aligned columns."""
+        """Return the headings and the first `rows` rows, or all of them, as aligned text."""
         lines = self._cells(rows)
         widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
         return "\n".join("  ".join(map(str.rjust, line, widths)) for line in lines)

@@ -20,7 +20,7 @@ from atx_study.model.retail_router import RetailRouter
 from atx_study.model.tape import TapeSummary
 
 STEP_S = 0.3
-"""At each step, one symbol's price moves."""
+"""The seconds between steps. At each step, one symbol's price moves."""
 REQUESTS_PER_SECOND = 10
 BLOCK_S = 1, 4
 """How often the buyer and the seller of blocks look, so that the buyer is mostly waiting."""
@@ -86,7 +86,10 @@ class Traffic:
         return list(dict.fromkeys([*self._market_accounts, *self._dealers, *self._makers]))
 
     async def run(self, stop: asyncio.Event | None = None) -> None:
-        """Run until `stop` is set or the task is cancelled. It waits out a close or a restart.
+        """Quote and trade until stopped or cancelled. It waits out a close or a restart.
+
+        Args:
+            stop: Stop when this is set.
 
         Raises:
             AtxError: The venue file has no symbol, or an account cannot sign in.
@@ -145,7 +148,10 @@ class Traffic:
                     await feed.heartbeat()
 
     async def _quote(self, symbol: str) -> None:
-        """The Book's old orders go first, or the new quotes would cross them."""
+        """Quote a symbol afresh on every market, and in a built-in Book.
+
+        The Book's old orders are cancelled first, or the new quotes would cross them.
+        """
         for maker in self._clients:
             for id in self._shown.pop(symbol, ()):
                 await maker.cancel(symbol, id)

@@ -22,7 +22,7 @@ STEADY = {
     "venue": {"schedule": "manual", "quote_timeout": 0},
     "storage": {"nodes": 1, "fsync": False},
 }
-"""Only the test changes the session and the quotes, whatever the hour."""
+"""Settings laid over the venue file, so that only the test changes the session and quotes."""
 
 
 def _amend(text: str) -> str:

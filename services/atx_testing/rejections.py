@@ -13,7 +13,7 @@ class Rejection(Struct):
     symbol: str | None
     reason: str
     after: int
-    """A match that was made by this time of the venue's is left alone."""
+    """The venue's time when the test asked. Only a later match is rejected."""
 
 
 class RiggedRejections:
@@ -26,7 +26,7 @@ class RiggedRejections:
         )
 
     def take(self, symbol: str, at: int) -> str | None:
-        """Use up the earliest that fits a match, and give its reason."""
+        """Use up the earliest rejection that fits a match, and return its reason, or None."""
         for file in sorted(self._path.glob("*.json")):
             rejection = msgspec.json.decode(file.read_bytes(), type=Rejection)
             if rejection.symbol in (None, symbol) and at > rejection.after:

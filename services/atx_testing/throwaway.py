@@ -92,12 +92,16 @@ class ThrowawayVenue:
 
     @property
     def data(self) -> Path:
-        """The data folder, for a command's `--data`."""
+        """The data folder, for a command's `--data`. Raises AtxError unless the venue runs."""
         return self._folder().path
 
     @property
     def operator(self) -> sync.Operator:
-        """The operator's client, for sessions, rules, listings and the rest."""
+        """The operator's client, for sessions, rules, listings and the rest.
+
+        Raises:
+            AtxError: The venue is not running.
+        """
         self._folder()
         return self._operator
 
@@ -116,7 +120,11 @@ class ThrowawayVenue:
         return self._folder().url(account)
 
     def password(self, account: str) -> str:
-        """Give an account's password, for FIX, STAMP or HTTP. Otherwise it is like `url`."""
+        """Return the password of an account such as `ALPHA.amy`, for FIX, STAMP or HTTP.
+
+        Raises:
+            AtxError: There is no such account, or the venue is not running.
+        """
         return self._folder().credentials().password(account)
 
     def client(self, account: str) -> sync.Client:
@@ -150,11 +158,21 @@ class ThrowawayVenue:
         self._feed.quote(symbol, bids, offers)
 
     def halt(self, symbol: str) -> None:
-        """Stop matching in a symbol until `resume`. It raises `Refused` if that is not listed."""
+        """Stop matching in a symbol until `resume`.
+
+        Raises:
+            Refused: The symbol is not listed.
+            AtxError: The venue is not running.
+        """
         self.operator.status(symbol, "halted")
 
     def resume(self, symbol: str) -> None:
-        """Let a halted symbol trade again. It raises `Refused` if that is not listed."""
+        """Let a halted symbol trade again.
+
+        Raises:
+            Refused: The symbol is not listed.
+            AtxError: The venue is not running.
+        """
         self.operator.status(symbol, "trading")
 
     def reject_next_match(

@@ -24,7 +24,7 @@ class Board:
         self._tape: deque[tuple[Trade, str]] = deque(maxlen=TAPE_LINES)
         self._block: deque[str] = deque(maxlen=BLOCK_LINES)
         self._firm_ups: dict[str, str] = {}
-        """Each account's latest."""
+        """The id of each account's latest firm-up."""
         self._trades: Counter[str] = Counter()
         self._shares: Counter[str] = Counter()
         self._saved: defaultdict[str, Decimal] = defaultdict(Decimal)
@@ -44,7 +44,7 @@ class Board:
         return describe_trade(trade) + (f"; {note}" if note else "")
 
     def record_block(self, account: str, report: Report) -> str | None:
-        """A step of a block trade, as only that dealer's own reports tell it."""
+        """Note and describe the step of a block trade that a dealer's own report shows, if any."""
         match report:
             case Accepted(firm_up=str()):
                 self._firm_ups[account] = report.id

@@ -23,7 +23,7 @@ DEALERS: list[list[dict[str, object]]] = [
 ]
 LOOK_S = 1.0
 SYMBOLS_PER_LOOK = 200
-"""A longer list of symbols is asked for less often."""
+"""Each this many symbols add `LOOK_S` to the pause between two requests for the list."""
 READY_S = 30
 
 log = logging.getLogger(__name__)
@@ -34,7 +34,10 @@ def with_dealers(text: str) -> str:
 
 
 class LiveSimulation:
-    """Its host's plan must amend the venue file `with_dealers`."""
+    """Simulates markets and dealers on a running venue.
+
+    The host's plan must amend the venue file with `with_dealers`.
+    """
 
     def __init__(self, host: Host, leaves_book: bool) -> None:
         self._host = host
@@ -43,7 +46,7 @@ class LiveSimulation:
 
     @asynccontextmanager
     async def running(self) -> AsyncIterator[list[str]]:
-        """Gives what the person should be told, once there are quotes."""
+        """Run the simulation. Once there are quotes, yield the notes to show the person."""
         dealers = [subscriber.id for subscriber in self._host.venue.subscribers[-len(DEALERS) :]]
         notes = [f"The markets are simulated, and so are the dealers {', '.join(dealers)}."]
         async with Operator(self._host.folder.url(subjects.OPERATOR)) as operator:
@@ -88,7 +91,7 @@ class LiveSimulation:
                 await asyncio.sleep(LOOK_S * (1 + len(symbols) // SYMBOLS_PER_LOOK))
 
     async def _withdraw(self, venue: Venue) -> None:
-        """What an earlier run left resting is at old prices, and would cross the new quotes."""
+        """Cancel what an earlier run left resting, whose old prices would cross the new quotes."""
         for subscriber in venue.subscribers[-len(DEALERS) :]:
             for user in subscriber.users:
                 async with Client(self._host.folder.url(f"{subscriber.id}.{user.id}")) as dealer:
@@ -101,7 +104,10 @@ async def _listed(operator: Operator) -> list[Symbol]:
 
 
 async def _keep_running(job: Callable[[], Coroutine[Any, Any, None]]) -> None:
-    """A simulation's trouble, such as a market's revoked account, never stops the venue."""
+    """Run a job again whenever it ends or fails.
+
+    Trouble in the simulation, such as a market's revoked account, must never stop the venue.
+    """
     told = ""
     while True:
         try:

@@ -71,7 +71,10 @@ def key(user: str, symbol: str, id: str) -> str:
 
 
 class SessionBlotter:
-    """`orders` and `unanswered` go by the venue's ids, and `settled` by the dealer's names."""
+    """One session's record of its orders and requests.
+
+    `orders` and `unanswered` are keyed by the venue's ids, and `settled` by the dealer's names.
+    """
 
     def __init__(self, user: str = "") -> None:
         self.user = user
@@ -170,7 +173,7 @@ class SessionBlotter:
         self._by_name[key(order.user, order.symbol, name)] = order
 
     def supersede(self, order: TrackedOrder) -> None:
-        """Another order has taken its id."""
+        """Move an order to `former`, because another order has taken its id."""
         self.drop(order)
         if order.number not in self.former:
             self._former_numbers.append(order.number)

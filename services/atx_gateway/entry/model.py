@@ -89,7 +89,7 @@ class EarlierReports:
     """The reports that came before a bust or a correction, as far as they were found."""
 
     latest: Filled | AboutFill | None = None
-    """The last about its trade: the fill, or a correction of it."""
+    """The last report about the ruling's trade: the fill, or a correction of it."""
     fill: Filled | None = None
     accepted: Accepted | None = None
 
@@ -107,7 +107,7 @@ class Execution:
     text: str = ""
     is_copy: bool = False
     asked: Instruction | None = None
-    """What it answers, if it answers anything."""
+    """The dealer's instruction that this answers, if any."""
     pending: Pending = ""
     total: int | None = None
     """How many orders there are in the answer to a mass status request."""

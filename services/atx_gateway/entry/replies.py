@@ -142,7 +142,10 @@ class Replies:
         return self._unless_reused(self._blotter.orders.get(its_key), its_key)
 
     def _unless_reused(self, order: TrackedOrder | None, its_key: str) -> TrackedOrder | None:
-        """A request that was refused today may have had the name of an earlier day's order."""
+        """Return the order, or None if it is an earlier day's and its name has been used again.
+
+        A request that was refused today may have had the name of such an order.
+        """
         if (
             order is None
             or order.is_live
@@ -182,5 +185,5 @@ class Replies:
 
 
 def name_in(request_id: str) -> str:
-    """As much of the dealer's name as `new_id` kept. It is empty for any other id."""
+    """Return the part of the dealer's name that `new_id` kept in an id, or "" for any other id."""
     return own[1] if (own := _OWN_ID.fullmatch(request_id)) else ""

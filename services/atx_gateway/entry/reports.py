@@ -17,7 +17,7 @@ class InstructionLookup(Protocol):
     """Finds what a dealer asked, given the venue's report on it."""
 
     def entered(self, report: messages.Accepted) -> Instruction | None:
-        """None means that the order is not this session's concern."""
+        """Return the instruction that entered the order, or None if it is not this session's."""
 
     def changed(self, order: TrackedOrder, request_id: str) -> Instruction | None:
         """The cancel or replace that has this id at the venue."""
@@ -98,9 +98,10 @@ class ReportTranslator:
 
 
 def expire_lapsed(blotter: SessionBlotter) -> Iterator[TrackedOrder]:
-    """An external Book need not say that an order has expired, so the venue just forgets it.
+    """Mark as expired, and yield, the live orders that lapsed by the last close.
 
-    Call this while the venue is open, and once its reports up to now are taken.
+    An external Book need not say that an order has expired, so the venue just forgets it. Call this
+    while the venue is open, and once its reports up to now are taken.
     """
     for order in list(blotter.orders.values()):
         if order.is_live and _has_lapsed(order, blotter.closed_at):

@@ -28,7 +28,7 @@ class RequestTranslator:
         self._blotter, self._replies = blotter, replies
 
     def is_in_use(self, asked: Instruction, is_repeat: bool) -> bool:
-        """Whether its name is known from today, as far as the blotter has heard."""
+        """Whether the instruction's name is in use today, as far as the blotter has heard."""
         if not self._blotter.knows(asked.symbol, asked.name):
             return False
         return self._is_taken(asked) or self._settled_today(asked, is_repeat) is not None
@@ -91,14 +91,17 @@ class RequestTranslator:
         return order.is_live or any(n == asked.name and at > blotter.closed_at for n, at in times)
 
     def _settled_today(self, asked: Instruction, is_repeat: bool) -> Settled | None:
-        """A refused request's name may be used again, but not by a message marked as a repeat."""
+        """Return today's answer to an earlier request with this name, if that keeps it in use.
+
+        A refused request's name may be used again, but not by a message marked as a repeat.
+        """
         settled = self._blotter.settled.get(self._blotter.key(asked.symbol, asked.name))
         if settled is None or settled.at <= self._blotter.closed_at:
             return None
         return settled if is_repeat or not settled.reason else None
 
     def _is_for_venue_to_judge(self, asked: Instruction) -> bool:
-        """The venue knows best whether the id of an order that has ended is free again."""
+        """Whether a new order reuses an ended order's id. The venue knows best if that is free."""
         if asked.kind != "new" or self._blotter.asked(asked.symbol, asked.name):
             return False
         order = self._blotter.named(asked.symbol, asked.name)
@@ -167,7 +170,10 @@ def _id_fault(name: str) -> str:
 
 
 def _without_idle_terms(request: Request, terms: dict[str, object]) -> Request:
-    """An order cannot have an intent's terms, but a minimum fill of 0 or an N asks for nothing."""
+    """Drop a minimum fill of 0, or a conditional flag of N, from an order's request.
+
+    An order cannot have an intent's terms, but these values ask for nothing.
+    """
     if terms.get("type") != "intent":
         for name in ("min_fill", *_FIRM):
             if request.get(name) == 0:

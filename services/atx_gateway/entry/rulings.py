@@ -13,7 +13,7 @@ from atx_gateway.entry.reports import order_number, terms_of
 def ruled(
     blotter: SessionBlotter, ruling: AboutFill, before: EarlierReports, is_copy: bool
 ) -> Execution | None:
-    """None if the order is surely not this session's."""
+    """Apply a ruling and return its answer, or None if the order is surely not this session's."""
     order = blotter.orders.get(key(ruling.user, ruling.symbol, ruling.id))
     if order is not None and not _is_later_order(order, before.fill):
         _undo(order, ruling)
@@ -32,7 +32,7 @@ def ruled(
 
 
 def _is_later_order(order: TrackedOrder, fill: messages.Filled | None) -> bool:
-    """Whether it only has the same id."""
+    """Whether the order was entered after the fill, and so only shares its order's id."""
     return fill is not None and from_datetime(fill.at) < (order.named_at or [0])[0]
 
 
@@ -62,6 +62,6 @@ def _stand_in(ruling: AboutFill, accepted: messages.Accepted | None) -> TrackedO
 
 
 def _in_ascii(text: str) -> str:
-    """An accent is dropped, and any other character that the wire lacks becomes a `?`."""
+    """Reduce a text to ASCII. An accent is dropped, and any other character becomes a `?`."""
     plain = (c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
     return "".join(plain).encode("ascii", "replace").decode()

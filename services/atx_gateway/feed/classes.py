@@ -18,7 +18,7 @@ def time_text(at: datetime) -> str:
 
 
 def trade_reports(message: TapeMessage) -> list[Fields]:
-    """A correction is two: it cancels the trade, and prints it again."""
+    """Return the TradeReports for a print. A correction takes two: a cancel and a new print."""
     report = partial(_trade_report, message)
     if isinstance(message, Trade):
         brokers = [("70.0", f"{message.buyer:03}"), ("70.1", f"{message.seller:03}")]

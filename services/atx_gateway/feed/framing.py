@@ -37,7 +37,7 @@ class Frame(NamedTuple):
     type: str
     is_resent: bool
     fields: dict[str, str]
-    """By tag. Tag 6 names the class of a frame of data."""
+    """The frame's fields, by tag. Tag 6 names the class of a frame of data."""
 
 
 def encode(seq: int | None, type: str, time: str, business: Fields) -> bytes:
@@ -51,7 +51,7 @@ def as_resent(frame: bytes) -> bytes:
 
 
 async def read_frame(stream: asyncio.StreamReader) -> Frame:
-    """Raises AtxError if what comes is not a frame, and EOFError if the stream ends."""
+    """Read one frame. Raises AtxError if what comes is not one, and EOFError if the stream ends."""
     header = _HEADER.fullmatch(await stream.readexactly(1 + HEADER_BYTES))
     if header is not None and (length := int(header[1])) >= HEADER_BYTES:
         body = await stream.readexactly(length - HEADER_BYTES + 1)

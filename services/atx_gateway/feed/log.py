@@ -18,7 +18,7 @@ Numbered = tuple[int, bytes]
 
 
 class FeedLog:
-    """Quotes are kept apart, so that a flood of them never pushes a trade out."""
+    """The latest frames. Quotes are kept apart, so that a flood of them pushes no trade out."""
 
     def __init__(self) -> None:
         self.last = 0
@@ -35,7 +35,7 @@ class FeedLog:
             del kept[:-most]
 
     def page(self, first: int, last: int) -> list[Numbered]:
-        """The earliest that are still kept, of those from `first` to `last`."""
+        """Return the earliest page of the frames from `first` to `last` that are still kept."""
         parts = []
         for kept in (self._quotes, self._others):
             start, end = bisect_left(kept, (first,)), bisect_left(kept, (last + 1,))

@@ -74,7 +74,10 @@ class _Place:
         self._began = ""
 
     def join(self, heartbeat: Frame) -> int:
-        """Returns the last number that the feed will not send unless it is asked."""
+        """Take up the run that a connection's first heartbeat names.
+
+        Returns the last number that the feed will not send unless it is asked.
+        """
         last, run_id = int(heartbeat.fields[LAST]), heartbeat.fields[RUN]
         if self.next_seq is None:
             self.next_seq, self._began = last + 1, heartbeat.fields["56"]
@@ -84,7 +87,10 @@ class _Place:
         return last
 
     def is_news(self, frame: Frame) -> bool:
-        """A new run repeats the day's trades, which their own numbers give away."""
+        """Move past a frame, and return whether the reader has yet to see it.
+
+        A new run repeats the day's trades, so those are recognized by their own numbers.
+        """
         fields = frame.fields
         if frame.type == framing.GAP:
             self.next_seq = max(self.next_seq or 0, int(fields[LAST]) + 1)
@@ -105,7 +111,10 @@ class _Place:
 async def _connection(
     host: str, port: int, tls: ssl.SSLContext | None, place: _Place
 ) -> AsyncGenerator[Frame, None]:
-    """While it recovers, it passes over live frames, since the recovery brings those too."""
+    """Yield one connection's frames, after asking for a snapshot or for what was missed.
+
+    During a recovery it skips live frames, since the recovery brings those too.
+    """
     async with asyncio.timeout(SILENCE_S):
         stream, out = await asyncio.open_connection(host, port, ssl=tls)
     try:

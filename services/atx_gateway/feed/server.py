@@ -44,7 +44,7 @@ class FeedServer:
         self._left = Signal()
 
     async def run(self, host: str, port: int, tls: ssl.SSLContext | None = None) -> None:
-        """Raises AtxError if it cannot listen, or can follow the venue no further."""
+        """Serve the feed. Raises AtxError if it cannot listen, or can no longer follow ATX."""
         try:
             await self.market.follow_quotes(None)
             await self.market.open()
@@ -112,7 +112,7 @@ class _Reader:
         self._feed, self._in, self._out = feed, requests, out
         self._sent = feed.log.last
         self._requests: deque[tuple[int, int] | None] = deque()
-        """Each is a range to send again, or None for a snapshot."""
+        """The reader's waiting requests: each a range to send again, or None for a snapshot."""
         self._fault = ""
 
     def tell(self, type: str, fields: Fields) -> None:
@@ -148,7 +148,10 @@ class _Reader:
         return is_behind or self._requests or self._fault or self._out.is_closing()
 
     async def _read(self) -> None:
-        """A reader that has closed its own half of the connection may still be listening."""
+        """Queue the reader's requests until its input ends.
+
+        That does not end the connection: a reader that has closed its half may still be listening.
+        """
         buffer = b""
         with suppress(OSError):
             while not self._fault and (data := await self._in.read(1024)):

@@ -32,7 +32,10 @@ _FIELD = re.compile(f"\x01{_TAG}([^\x01]*)")
 
 
 class FixParser(Parser):
-    """A message's `pairs` run from MsgType to just before CheckSum. `fields` also has tag 8."""
+    """Cuts a byte stream into FIX messages.
+
+    A message's `pairs` run from MsgType to just before CheckSum. `fields` also has tag 8.
+    """
 
     def next_frame(self) -> WireMessage | Garbled | None:
         buffer = self.buffer
@@ -98,7 +101,7 @@ def _split_with_data(text: str) -> Fields:
 
 
 def encode_fields(fields: Fields) -> bytes:
-    """Leaves out empty fields, which FIX forbids, and escapes what text cannot hold."""
+    """Encode fields, escaping what text cannot hold. Empty ones are dropped, as FIX requires."""
     parts = [f"{tag}={value}\x01" for tag, value in fields if value]
     text = "".join(parts)
     if text.count("\x01") != len(parts):

@@ -96,7 +96,7 @@ class FixMapping:
 
 
 def symbol_of(fields: dict[str, str]) -> str:
-    """BBD with the suffix B is BBD.B."""
+    """Join a message's symbol and its suffix, so that BBD with the suffix B is BBD.B."""
     symbol, suffix = fields["55"], "." + fields.get("65", "")
     return symbol if suffix == "." or symbol.upper().endswith(suffix.upper()) else symbol + suffix
 

@@ -172,7 +172,7 @@ class ReportWriter:
         ]
 
     def _echoes(self, echo: dict[str, str]) -> Fields:
-        """These go first, since the routing tags belong to the header."""
+        """Return the echoed fields. They must go first, since routing tags belong to the header."""
         route = [(ROUTES[tag], value) for tag, value in echo.items() if tag in ROUTES]
         return route if self._is_4_2 else [*route, ("526", echo.get("526", ""))]
 
@@ -204,7 +204,7 @@ def _terms(order: TrackedOrder, is_copy: bool) -> Fields:
 
 
 def _security(symbol: str, echo: dict[str, str]) -> Fields:
-    """A dealer that gave the suffix by itself gets it back in that way."""
+    """Return a symbol's fields, with the suffix in its own tag if the dealer sent it that way."""
     if "65" not in echo:
         return (("55", symbol),)
     return ("55", symbol.removesuffix("." + echo["65"].upper()) or symbol), ("65", echo["65"])

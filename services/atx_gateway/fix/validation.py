@@ -40,7 +40,10 @@ def validate(message: WireMessage, dictionary: Dictionary) -> Fault | None:
 
 
 def validate_leniently(message: WireMessage, dictionary: Dictionary) -> Fault | None:
-    """Pass over a standard tag that belongs to another message or version, as engines add them."""
+    """Validate a message, but ignore standard tags of other messages or versions.
+
+    FIX engines often add such tags.
+    """
     fields = message.fields
     if len(message.pairs) == len(fields) - 1:  # no tag is repeated; `fields` also has tag 8
         checks = _value_checks(dictionary, message.type, tuple(fields))

@@ -101,7 +101,7 @@ def security_lists(id: str, ids: Iterator[str], found: Sequence[SymbolInfo]) -> 
 def security_definitions(
     id: str, ids: Iterator[str], found: Sequence[SymbolInfo], is_list: bool, is_4_2: bool
 ) -> Iterator[Message]:
-    """FIX 4.2 has no SecurityList, and sends one of these for each security."""
+    """Yield a SecurityDefinition for each security. FIX 4.2 uses these, having no SecurityList."""
     total = [("393", str(len(found)))] if is_4_2 else []
     if not found:
         yield "d", [("320", id), ("322", next(ids)), ("323", "6"), *total]

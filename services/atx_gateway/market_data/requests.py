@@ -37,7 +37,10 @@ class _RefusedError(Exception):
 
 
 class MarketData:
-    """It reads the public feeds as the dealer, so the gateway needs no right of its own."""
+    """Serves one session's market data.
+
+    It reads the public feeds as the dealer, so the gateway needs no right of its own.
+    """
 
     def __init__(
         self, observer: Observer, version: str, changed: Signal, give_up: Callable[[str], None]

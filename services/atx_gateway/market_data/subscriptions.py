@@ -73,7 +73,7 @@ class Subscriptions:
             self._by_topic.setdefault(topic, []).append(subscription)
 
     def end(self, subscription: Subscription) -> None:
-        """Nothing more is sent for it, not even what was owed."""
+        """End a subscription. Nothing more is sent for it, not even what was owed."""
         del self.by_id[subscription.type, subscription.id]
         topics, subscription.topics = subscription.topics, []
         self.topic_count -= len(topics)

@@ -37,7 +37,7 @@ class Acceptor:
 
     @property
     def next_in(self) -> int:
-        """Every message before this number has been handed out, or was skipped by the client."""
+        """The client's next number. Each earlier one was handed out, or the client skipped it."""
         return self._link.inbox.next_seq
 
     @property
@@ -46,7 +46,7 @@ class Acceptor:
 
     @property
     def is_resending(self) -> bool:
-        """While it is, new messages are held back."""
+        """Whether a resend is under way, during which new messages are held back."""
         return self._link.outbox.page is not None
 
     @property

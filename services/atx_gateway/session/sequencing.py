@@ -91,7 +91,10 @@ def too_low(link: Link, seq: int) -> str:
 
 
 def own_fault(error: Exception) -> Fault:
-    """It costs only that message, or every resend of it would end the session again."""
+    """Turn a bug in the gateway into a reject of this one message.
+
+    Ending the session would recur on every resend.
+    """
     log.error("a message could not be read: %s", type(error).__name__)
     return Fault(Reason.OTHER, "the gateway failed on this message; it had no effect")
 

@@ -16,7 +16,10 @@ HEARTBEAT_S = 30
 
 
 class StampClient:
-    """It numbers both sides from 1 at each sign-on. Reports made while it was away still come."""
+    """A STAMP connection to the gateway, for `async with`.
+
+    It numbers both sides from 1 at each sign-on. Reports made while it was away still come.
+    """
 
     def __init__(
         self, host: str, port: int, account: str, password: str, tls: ssl.SSLContext | None = None

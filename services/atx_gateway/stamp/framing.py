@@ -74,7 +74,7 @@ class StampParser(Parser):
 
 
 def encode_fields(fields: Fields) -> bytes:
-    """Leaves out empty fields, and escapes what text cannot hold."""
+    """Encode fields, leaving out empty ones and escaping what text cannot hold."""
     if _MARK.search("".join([value for _, value in fields])):
         fields = [(tag, _MARK.sub(_escape, value)) for tag, value in fields]
     text = "".join([f"\x1e{tag}={value}" for tag, value in fields if value])

@@ -40,29 +40,35 @@ class Agent(_WithParameters):
     """How long a report or a feed takes to come from a simulated venue."""
 
     def on_start(self) -> None:
-        """The run begins."""
+        """Called once as the run begins. Set up the agent's state and timers here."""
 
     def on_cbbo(self, cbbo: Cbbo) -> None:
-        """A symbol's CBBO has changed."""
+        """Called with a symbol's new CBBO whenever that changes."""
 
     def on_trade(self, trade: Trade) -> None:
-        """A trade is printed publicly."""
+        """Called with each trade that is printed publicly."""
 
     def on_notice(self, notice: dict[str, Any]) -> None:
-        """The operator has announced something, such as a session or a halt."""
+        """Called with each of the operator's notices, such as a change of session or a halt."""
 
     def on_report(self, report: Report) -> None:
-        """A report of any type has come. This is called before the method for its type."""
+        """Called with each of the agent's reports, before the method for the report's type."""
 
     def on_unstored(self, refusal: Refusal) -> None:
-        """A request was `rate_limited`, or the venue was `unavailable`, so it gets no report."""
+        """Called with the refusal of a request that will get no report.
+
+        Its reason is `rate_limited`, or `unavailable` if the venue could not store it.
+        """
 
     def on_stop(self) -> None:
-        """The run ends. What is sent now still reaches the venue, but no report comes back."""
+        """Called as the run ends. What is sent now reaches the venue, but gets no report."""
 
     @property
     def view(self) -> View:
-        """What it has been told so far: the CBBOs, the session, and its own trading."""
+        """What the agent knows so far: the CBBOs, the session, and its own trading.
+
+        Like `now` and `random`, it raises AtxError before the agent has started.
+        """
         return self._context.view
 
     @property
@@ -72,7 +78,7 @@ class Agent(_WithParameters):
 
     @property
     def random(self) -> Random:
-        """Its own random numbers, which follow from the run's seed and from no other agent."""
+        """The agent's random numbers, which follow from the run's seed and no other agent."""
         return self._context.random
 
     def send(self, request: Mapping[str, object] | Request) -> str:
@@ -90,28 +96,67 @@ class Agent(_WithParameters):
         return self._context.send(request)
 
     def intent(self, symbol: str, side: Side, quantity: int, *, limit: Price, **terms: Any) -> str:
-        """Send an intent, with the arguments and defaults of `Client.intent`. Returns its id."""
+        """Send an intent, with the arguments and defaults of `Client.intent`.
+
+        Returns:
+            The intent's id.
+
+        Raises:
+            AtxError: As for `send`.
+        """
         entry = {"type": "intent", "symbol": symbol, "side": side, "quantity": quantity}
         defaults = {"account": "CL", "min_spread": 0, "min_volume": 0}
         return self.send(entry | defaults | _given(limit=limit, **terms))
 
     def firm_up(self, invited: Invited, **changes: Any) -> str:
-        """Answer an invitation, as `Client.firm_up` does. Returns the firm-up's id."""
+        """Answer an invitation with a firm intent, as `Client.firm_up` does.
+
+        Args:
+            invited: The invitation's report.
+            **changes: Any other arguments of `intent`, such as a lower `quantity`.
+
+        Returns:
+            The firm-up's id.
+
+        Raises:
+            AtxError: As for `send`.
+        """
         return self.send({"type": "intent"} | invited.firm_up_terms() | _given(**changes))
 
     def order(self, symbol: str, side: Side, quantity: int, **terms: Any) -> str:
-        """Send an order, with the arguments and defaults of `Client.order`. Returns its id."""
+        """Send an order, with the arguments and defaults of `Client.order`.
+
+        Returns:
+            The order's id.
+
+        Raises:
+            AtxError: As for `send`.
+        """
         entry = {"type": "order", "symbol": symbol, "side": side, "quantity": quantity}
         return self.send(entry | {"account": "CL"} | _given(**terms))
 
     def replace(self, symbol: str, target: str, **changes: Any) -> str:
-        """Change the intent or order whose id is `target`. Returns the request's id."""
+        """Change the intent or order whose id is `target`. The arguments are `Client.replace`'s.
+
+        Returns:
+            The request's id.
+
+        Raises:
+            AtxError: As for `send`.
+        """
         return self.send(
             {"type": "replace", "symbol": symbol, "target": target} | _given(**changes)
         )
 
     def cancel(self, symbol: str, target: str, **fields: Any) -> str:
-        """Cancel the intent or order whose id is `target`. Returns the request's id."""
+        """Cancel the intent or order whose id is `target`. The arguments are `Client.cancel`'s.
+
+        Returns:
+            The request's id.
+
+        Raises:
+            AtxError: As for `send`.
+        """
         return self.send({"type": "cancel", "symbol": symbol, "target": target} | _given(**fields))
 
     def call_at(self, when: datetime, callback: Callable[..., object], *arguments: object) -> Timer:
@@ -135,21 +180,39 @@ class Agent(_WithParameters):
     def call_later(
         self, seconds: float, callback: Callable[..., object], *arguments: object
     ) -> Timer:
-        """Call a function once, after so many seconds. Otherwise it is like `call_at`."""
+        """Call `callback(*arguments)` once, after so many seconds.
+
+        Returns:
+            The timer, which has a method `cancel`.
+
+        Raises:
+            AtxError: `seconds` is out of range, as when negative, or the agent is not running.
+        """
         due = self._context.now + _microseconds(seconds, least=0)
         return self._context.set_timer(Timer(due, callback, arguments))
 
     def call_every(
         self, seconds: float, callback: Callable[..., object], *arguments: object
     ) -> Timer:
-        """Call a function each time that so many seconds pass. Otherwise it is like `call_at`."""
+        """Call `callback(*arguments)` each time that so many seconds pass.
+
+        Returns:
+            The timer, which has a method `cancel`.
+
+        Raises:
+            AtxError: `seconds` is out of range, as when 0, or the agent is not running.
+        """
         period = _microseconds(seconds, least=1)
         return self._context.set_timer(
             Timer(self._context.now + period, callback, arguments, period)
         )
 
     def stop(self) -> None:
-        """Call `on_stop` now, and nothing afterwards. What it has entered stays live."""
+        """Call `on_stop` now, and nothing afterwards. What the agent has entered stays live.
+
+        Raises:
+            AtxError: The agent has not started.
+        """
         self._context.stop()
 
     @property
@@ -161,7 +224,7 @@ class Agent(_WithParameters):
         return context
 
     def __getstate__(self) -> dict[str, Any]:
-        """A copy has not run, whatever the original has done."""
+        """Leave the context out of a copy, so that the copy starts as an agent that has not run."""
         return {name: value for name, value in vars(self).items() if name != "_own_context"}
 
 

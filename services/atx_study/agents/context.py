@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 
 MAX_UNSENT = 1_000_000
 UNSTORED = ("unavailable", "rate_limited")
-"""A request that is refused for any other reason gets a `rejected` report."""
+"""The refusals that get no report. Any other reason gets a `rejected` report."""
 
 
 @dataclass(slots=True, eq=False)
@@ -42,7 +42,10 @@ class Timer:
 
 
 class AgentContext:
-    """After each call, whoever runs the context takes what is in `requests` and `timers`."""
+    """Passes messages to one agent, and collects the requests and timers that it makes.
+
+    After each call, the simulator or the live runner takes what is in `requests` and `timers`.
+    """
 
     view: View
 
@@ -150,7 +153,7 @@ class AgentContext:
 
 
 def _plain(value: Any) -> object:
-    """What NumPy and pandas hand out in place of Python's own types."""
+    """Turn a value from NumPy or pandas into one of Python's own types, for JSON."""
     if isinstance(value, Mapping):
         return dict(value)
     for method in ("isoformat", "item"):

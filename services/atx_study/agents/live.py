@@ -84,7 +84,10 @@ class LiveRun:
             await asyncio.wait(self._receipts)
 
     async def _start(self, stack: AsyncExitStack) -> list[tuple[Stream[Any], list[AgentContext]]]:
-        """It subscribes before it asks how things stand, so that no change falls between."""
+        """Start the agents, and return each stream with the contexts that listen to it.
+
+        It subscribes before it asks how things stand, so that no change falls between.
+        """
         public = next(iter(self._clients.values()))
         streams: list[Stream[Any]] = [public.notices(), public.cbbo(), public.tape()]
         feeds = [(await stack.enter_async_context(stream), self._contexts) for stream in streams]
@@ -108,7 +111,10 @@ class LiveRun:
         self._end()
 
     def _call(self, context: AgentContext, method: Callable[..., None], *arguments: object) -> None:
-        """The event loop would only log what a callback raises, so it ends the run from here."""
+        """Call a context's method, then send its requests and set its timers.
+
+        An error ends the run from here, because the event loop would only log it.
+        """
         if self._ended.done():
             return
         try:

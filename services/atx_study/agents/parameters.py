@@ -23,7 +23,10 @@ _ACCOUNT = re.compile(r"[A-Za-z0-9_-]{1,32}\.[A-Za-z0-9_-]{1,32}")
 
 
 def checked(agents: Agent | Iterable[Agent]) -> list[Agent]:
-    """Raises AtxError for what would make an agent fail, or do nothing, in the middle of a run."""
+    """Check the agents, and return them as a list.
+
+    Raises AtxError for what would make an agent fail, or do nothing, in the middle of a run.
+    """
     listed = list(agents) if isinstance(agents, Iterable) else [agents]
     for agent in listed:
         if not isinstance(agent, Agent):
@@ -43,7 +46,7 @@ def checked(agents: Agent | Iterable[Agent]) -> list[Agent]:
 
 
 def microseconds(name: str, milliseconds: object) -> int:
-    """Read a latency or a delay."""
+    """Convert a latency or a delay to microseconds. Raises AtxError unless it is 0 to a day."""
     try:
         if 0 <= (span := Decimal(str(milliseconds)) * MILLISECOND) <= DAY:
             return int(span)
@@ -53,13 +56,16 @@ def microseconds(name: str, milliseconds: object) -> int:
 
 
 def parameters_of(agent: Agent) -> dict[str, Any]:
-    """Its class and its parameters, as JSON takes them."""
+    """Return an agent's class name and its parameters, in a form that JSON takes."""
     values = {name: recorded(getattr(agent, name, None)) for name in _names(agent)}
     return {"class": type(agent).__name__} | values
 
 
 def recorded(value: object) -> Any:
-    """Never a default `repr`, whose address would differ from run to run."""
+    """Return a value in the form that a run's parameters record.
+
+    That is never a default `repr`, whose address would differ from run to run.
+    """
     value = native(value)
     if value is None or isinstance(value, bool | int | str):
         return value
@@ -94,7 +100,10 @@ def with_parameter(agents: list[Agent], name: str, value: object) -> list[Agent]
 
 
 def _with(agent: Agent, parameter: str, value: object) -> Agent:
-    """A constructor may check a parameter or work something out from it, so it is called again."""
+    """Return a copy of the agent with one parameter changed.
+
+    The constructor is called again if it can be, since it may check or use the parameter.
+    """
     taken = inspect.signature(type(agent)).parameters
     if parameter in taken and all(hasattr(agent, name) for name in taken):
         return type(agent)(**{name: getattr(agent, name) for name in taken} | {parameter: value})
@@ -109,7 +118,7 @@ def _called(agent: Agent) -> tuple[str, ...]:
 
 
 def _names(agent: Agent) -> list[str]:
-    """Its annotated attributes, and any arguments of its own constructor that it has kept."""
+    """Name an agent's parameters: annotated attributes, and constructor arguments that it kept."""
     declared = [f.name for f in dataclasses.fields(agent) if f.init]
     kept = [name for name in inspect.signature(type(agent)).parameters if name in vars(agent)]
     return list(dict.fromkeys(declared + kept))

@@ -34,7 +34,10 @@ _encode = msgspec.json.Encoder().encode
 
 
 class Simulator:
-    """At one instant, the scenario's lines go first, and the rest in the order of their causes."""
+    """Plays a scenario's lines and the agents' messages and timers, in time order.
+
+    At one instant, the scenario's lines go first, and the rest in the order of their causes.
+    """
 
     def __init__(
         self,
@@ -59,13 +62,13 @@ class Simulator:
         }
         self._public: dict[int, list[AgentContext]] = {}
         self._private: dict[str, dict[int, list[AgentContext]]] = {}
-        """By subject, and then like `_public` by latency, the contexts that listen."""
+        """The contexts that listen to each subject of reports, by latency as in `_public`."""
         self._events: list[tuple[int, int, int, Callable[..., None], tuple[Any, ...]]] = []
         self._numbers, self._now, self._chain = count(), 0, 0
         self._delay, self._judged_by, self._has_ended = validation_delay, 0, False
 
     def run(self, lines: Iterable[Line], source: str, until: int | None = None) -> None:
-        """The run ends at the last line, or at `until`. `source` names the scenario in errors."""
+        """Play the lines to the last, or to `until`. `source` names the scenario in errors."""
         for line in lines:
             if until is not None and line.at > until:
                 break
@@ -96,7 +99,10 @@ class Simulator:
             self._collect(context)
 
     def _finish(self, end: int) -> None:
-        """What is on its way at the end still arrives, but no timer fires and no more is sent."""
+        """End the run and stop the agents.
+
+        What is on its way still arrives, but no timer fires and only `on_stop` may send more.
+        """
         self._work_through(end)
         self._venue.advance(end)
         self._now, self._has_ended = end, True
@@ -193,5 +199,5 @@ class Simulator:
 
 
 def _as_answer(value: object, kind: Any) -> Any:
-    """By way of JSON, so that an agent gets just what a client would."""
+    """Convert a value by way of JSON, so that an agent gets just what a client would."""
     return msgspec.json.decode(_encode(value), type=kind)

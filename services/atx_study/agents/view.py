@@ -14,7 +14,7 @@ from atx.prices import board_lot, parse_price
 from atx.terms import SessionState, SymbolState
 
 MAX_ENDED = 100_000
-"""A bust, or a fill in an external Book, may still come for one of this many that have ended."""
+"""How many ended intents and orders are kept, for a late bust or an external Book's fill."""
 
 
 @dataclass(slots=True)
@@ -38,7 +38,7 @@ class Interest:
 
 
 class View:
-    """It is up to date with a message by the time that the agent is given that message.
+    """What an agent knows. Each message updates it before the agent is given that message.
 
     Attributes:
         session: The trading session.
@@ -86,7 +86,7 @@ class View:
             target.is_cancelling = True
 
     def note_refusal(self, symbol: object, id: object) -> None:
-        """A retry of a live id is refused too, and that ends nothing."""
+        """Drop a refused intent or order, unless it was accepted and only its retry is refused."""
         for by_id in self._live.values() if symbol is None else [self._of(symbol)]:
             if (interest := by_id.get(str(id))) and not interest.is_accepted:
                 del by_id[interest.id]

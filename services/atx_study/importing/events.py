@@ -27,6 +27,6 @@ Event = tuple[int, str, str, Any]
 - a request's JSON.
 """
 Placed = tuple[int, int, int, int, int, Event]
-"""The nanosecond, kind, sequence number, file and line that give an event its place; and it."""
+"""An event, after what orders it: its nanosecond, kind, sequence number, file and line."""
 Timed = tuple[int, Event]
 """The microsecond of an event, and the event."""

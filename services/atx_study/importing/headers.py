@@ -23,7 +23,7 @@ _SET_IF = {
     "type": "if they are all orders or all intents, use --set type=order or --set type=intent",
     "limit": "if they are all market orders, use --set limit=market",
 }
-"""When a field that has no column may be given one value. For the others, none would be right."""
+"""Advice on giving a field with no column one value. For other fields, none would be right."""
 _CHOOSE_IF = {
     "quotes": "every row is a whole quote",
     "sales": "every row is a trade",
@@ -59,7 +59,7 @@ class HeaderFinder:
         self._source, self._options, self._vendors = source, options, vendors
 
     def find(self, start: list[str]) -> Header:
-        """Raises FileError unless the first lines have a header that fits just one layout."""
+        """Find the header in the first lines. Raises FileError unless just one layout fits it."""
         candidates = []
         for line, separator, headings in self._splits(start):
             names = [plain(heading) for heading in headings]
@@ -139,9 +139,10 @@ class HeaderFinder:
         return [field for field in header.layout.required if field not in given]
 
     def _places(self, names: list[str], layout: FileLayout) -> dict[str, list[int]]:
-        """A mapped heading comes first, then the field's own name, and then its other names.
+        """Find the columns that could be each of the layout's fields.
 
-        A vendor's headings come before the field's own name, and in their order.
+        A mapped heading comes first, then the field's own name, and then its other names. A
+        vendor's headings come before the field's own name, and in their order.
         """
         mapped = {field: plain(name) for field, name in self._options.columns.items()}
         taken = {name for field, name in mapped.items() if field in layout.fields}
@@ -182,7 +183,10 @@ class HeaderFinder:
         return header
 
     def _check_market(self, header: Header) -> None:
-        """Quotes that name a market for each side are the best of all markets, and not one's."""
+        """Refuse to read quotes that name a market for each side as one market's.
+
+        Such quotes are the best of all markets.
+        """
         if "bid" not in header.places or "market" not in header.layout.required:
             return
         sided = [n for n, heading in enumerate(header.headings) if _is_market_of_side(heading)]

@@ -40,7 +40,7 @@ class Importer:
         self.seen = VenueFileBuilder()
         self.rows = self.rows_in_session = 0
         self.fitness: list[fitness.SymbolFitness] = []
-        """For each symbol, once all the lines are taken."""
+        """How fit each symbol's data is. It is filled in once all the lines are taken."""
 
     def read(self, paths: Sequence[Path], opener: Opener = open_binary) -> None:
         # Read every header first, so that a bad one is found before any long file is read.
@@ -173,7 +173,7 @@ class Importer:
             self._doubtful_zones.setdefault(times.zone, Counter()).update(half_hours)
 
     def _is_wanted(self, reader: MarketRows | RowTranslator) -> bool:
-        """A symbol may be named as ATX writes it, or as the file does."""
+        """Whether the row's symbol was asked for, either as ATX writes it or as the file does."""
         written = reader.row.text("symbol").upper()
         try:
             symbol = reader.symbol()
@@ -227,7 +227,7 @@ class Importer:
 
 
 def _checked(options: ImportOptions) -> ImportOptions:
-    """The options, with today's names for their fields."""
+    """Check the options, and return them with any old names of fields brought up to date."""
     if options.lot_multiplier is not None and not 1 <= options.lot_multiplier <= 1_000_000:
         raise AtxError("--lot-multiplier must be from 1 to 1,000,000")
     if isinstance(options.symbols, str) or isinstance(options.layouts, str):

@@ -85,7 +85,7 @@ class MarketRows:
         return self.row.moment()
 
     def sequence(self) -> int:
-        """What orders the rows of one instant."""
+        """The row's sequence number, which orders the rows of one instant."""
         return self.row.sequence()
 
     def events(self, moment: int) -> list[Event]:
@@ -224,7 +224,10 @@ class MarketRows:
         return None, note
 
     def _choose_lot(self, is_before_shares: bool | None) -> int:
-        """Outside the US the date says nothing, and `is_before_shares` is None."""
+        """Decide how many shares one unit of a quote's size is, and note the assumption.
+
+        `is_before_shares` is None outside the US, where the date says nothing.
+        """
         if lot := self.options.lot_multiplier:
             self.assume(f"Quote sizes are in lots of {lot:,}, as --lot-multiplier says.")
         elif not (has_lots := self.vendor.has_lots):
@@ -259,6 +262,6 @@ class MarketRows:
         return within(size, 0, MAX_QUANTITY)
 
     def _exact_price(self, text: str) -> Decimal:
-        """In ATX's units, of which it may have a fraction."""
+        """Read a price in units of $0.0001, keeping any fraction of a unit."""
         prices.parse_amount(ceil(dollars := self.dollars(text)))
         return dollars * prices.DOLLAR

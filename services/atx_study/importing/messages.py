@@ -112,7 +112,10 @@ class RowTranslator:
         return str  # the venue checks it
 
     def _limit(self, text: str) -> object:
-        """A 0 or an NA may be a price that went missing, which must not make a market order."""
+        """Read a limit, or return None for a market order.
+
+        A 0 or an NA is refused: a price that went missing must not make a market order.
+        """
         if text.lower() in ("", "market", "mkt"):
             return None
         if not (limit := self.row.tick_price(text)):

@@ -40,7 +40,7 @@ _FRACTION = re.compile(r"(?:(?<=:\d\d:\d\d)|(?<=\d{8}[T ]\d{6}))[.,](\d{1,18})")
 _NUMBER = re.compile(r"\d{5,19}([.,]\d{1,18})?", re.ASCII)
 _GROUPED = re.compile(r"\d{1,3}([,.\s]\d{3}){3,6}")
 _EXPONENT = re.compile(r"\d[.,]\d{12,18}[eE]\+?\d\d?", re.ASCII)
-"""With fewer digits than this, a spreadsheet has rounded the time away."""
+"""A time written with an exponent. With fewer digits, a spreadsheet has rounded it away."""
 _SPREADSHEET_DAY_0 = datetime(1899, 12, 30, tzinfo=UTC)
 
 

@@ -117,7 +117,7 @@ class Row:
         return self.moments.read(text, self.text("date"))
 
     def symbol(self, respell: Callable[[str], str] = str) -> str:
-        """`respell` turns a vendor's way of writing a symbol into ATX's."""
+        """Read the symbol and any suffix. `respell` turns a vendor's spelling into ATX's."""
 
         def parse(text: str) -> str:
             with suppress(ValueError):

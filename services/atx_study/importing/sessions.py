@@ -15,12 +15,12 @@ _US_HALF_DAY: Hours = (*calendar.HALF_DAY[:3], calendar.FULL_DAY[-1])
 
 
 def is_us_market(market: str) -> bool:
-    """The consolidated tape names each US market by one letter."""
+    """Whether a market is in the US. The consolidated tape names each of those by one letter."""
     return market in _US_MARKETS or (len(market) == 1 and market.isalpha())
 
 
 def hours_on(day: date, is_us: bool) -> Hours:
-    """A day that has data has sessions, even if the calendar says that it was a holiday."""
+    """Return a day's sessions. A holiday gets a full day's, since there is data for it."""
     if is_us:
         return _US_HALF_DAY if day in _us_half_days(day.year) else calendar.FULL_DAY
     return calendar.sessions_on(day) or calendar.FULL_DAY

@@ -31,7 +31,7 @@ class Source(NamedTuple):
     name: str
     lines: Callable[[Opener], Lines]
     can_reread: bool = True
-    """A pipe cannot be read twice."""
+    """Whether it can be read twice, which a pipe cannot."""
     container: Path | None = None
     """The zip file or workbook that holds it, and may hold things other than data."""
     constants: dict[str, str] = {}

@@ -88,8 +88,6 @@ class CsvTable:
             raise FileError(f"{self.name}:{line}: {error}") from None
 
     def _swallows_rows(self, cells: list[str]) -> bool:
-        """Whether an unclosed quote has swallowed later rows, which a note of several lines has
-        not.
-        """
+        """Whether a cell holds later rows, as after an unclosed quote, and not just a long note."""
         later_lines = [line for cell in cells for line in cell.splitlines()[1:]]
         return any(line.count(self.separator) >= len(self.columns) - 1 for line in later_lines)

@@ -31,7 +31,10 @@ TAPE_QUOTE_CONDITIONS = meanings(
     resume="T",
 )
 TAPE_IRREGULAR_SALES = frozenset("GPUZ" + "BHVW47" + "CNR" + "MQ9")
-"""Late; not at the market's price; on special terms; and official prices, which are no trades."""
+"""The tape's conditions for irregular sales.
+
+Those are late, off the market's price, on special terms, or official prices, which are no trades.
+"""
 
 
 def always(sizes: Sequence[Decimal]) -> bool:
@@ -39,7 +42,10 @@ def always(sizes: Sequence[Decimal]) -> bool:
 
 
 def unless_round(sizes: Sequence[Decimal]) -> bool:
-    """Some vendors rewrote their history in shares, which shows as multiples of a round lot."""
+    """Whether sizes count lots, as they do if most are not multiples of a round lot.
+
+    Some vendors rewrote their history in shares, which shows as such multiples.
+    """
     return 2 * sum(size % ROUND_LOT == 0 for size in sizes) < len(sizes)
 
 
@@ -52,7 +58,7 @@ class Vendor:
     is_us: bool = False
     """Whether its data follows New York's calendar and round lots."""
     zone: ZoneInfo = TORONTO
-    """Of the times that state no offset."""
+    """The zone of the times that state no offset."""
     has_lots: Callable[[Sequence[Decimal]], bool] | None = None
     """Tells from a file's first sizes whether those before `SHARES_SINCE` are round lots."""
     quote_conditions: Mapping[str, Meaning] = field(default_factory=lambda: TAPE_QUOTE_CONDITIONS)

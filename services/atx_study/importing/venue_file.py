@@ -28,11 +28,11 @@ _HEADING = "# Written by atx import ({:08x}). Once it is edited, that will not o
 class VenueFileBuilder:
     def __init__(self) -> None:
         self.is_us = False
-        """Whether a US vendor's file is among them."""
+        """Whether any of the files is a US vendor's."""
         self.has_conditionals = False
         self.latest = 0
         self.quotes: Counter[str] = Counter()
-        """By market."""
+        """The number of quotes from each market."""
         self.prices: dict[str, tuple[int, int, int]] = {}
         """By symbol, the best stand-in for its previous close: its doubt, time and price."""
         self.users: dict[str, dict[str, None]] = {}
@@ -119,7 +119,10 @@ def check_is_replaceable(path: Path) -> None:
 
 
 def _price_of(bids: Levels, offers: Levels) -> tuple[int, int]:
-    """A quote's doubt and its price. A wide or one-sided quote may be a stub, far from the rest."""
+    """Return how doubtful a quote is as a previous close, from 0 to 2, and the price to use.
+
+    A wide or one-sided quote may be a stub, far from the rest.
+    """
     bid, offer = (max(side[0][0], 0) if side else 0 for side in (bids, offers))
     if not (bid and offer):
         return 2, bid or offer

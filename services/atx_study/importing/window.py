@@ -13,7 +13,7 @@ _HOUR = 3_600_000_000
 
 
 class Window:
-    """Each limit is a time of every day, or one moment. Times are in microseconds."""
+    """The span to import. Each limit is a time of every day, or one moment in microseconds."""
 
     def __init__(self, start: Limit, end: Limit) -> None:
         self.is_everything = start is None and end is None
@@ -68,7 +68,10 @@ class Window:
 
 
 def _is_in_force(event: Event, is_of_today: bool, halted: set[str]) -> bool:
-    """`halted` has the symbols whose halts were ever passed on, and so must be ended."""
+    """Whether a quote or a status from before the window must be passed on at its start.
+
+    `halted` has the symbols whose halts were ever passed on, and so must be ended.
+    """
     kind, _, symbol, facts = event
     if kind == QUOTE:
         return is_of_today

@@ -29,7 +29,10 @@ def check_fits(workbook: ZipFile, name: str) -> None:
 
 
 def _check_extent(sheet: IO[bytes], name: str) -> None:
-    """Empty cells take room too, so one stray cell far from the table could fill the memory."""
+    """Raise FileError if a sheet spans too many cells.
+
+    Empty cells take room too, so one stray cell far from the table could fill the memory.
+    """
     columns, rows, tail = 0, 0, b""
     for piece in pieces_of(sheet):
         if cells := _FILLED_CELL.findall(tail + piece):

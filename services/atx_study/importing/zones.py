@@ -13,7 +13,10 @@ _ALWAYS_OPEN = "--always-open makes the session regular at all hours."
 
 
 def outside_cause(half_hours: dict[ZoneInfo, Counter[int]]) -> str:
-    """`half_hours` counts such rows, by the zone assumed and then by half hour since 1970."""
+    """Name the likeliest reason that rows fell outside the session.
+
+    `half_hours` counts the rows with no stated zone, by the zone assumed and half hour since 1970.
+    """
     if not half_hours:
         return f"The files' zone is known, so they cover other hours. {_ALWAYS_OPEN}"
     for assumed, counts in half_hours.items():

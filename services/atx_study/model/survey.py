@@ -40,7 +40,10 @@ class _Minute:
 
 
 class Survey(Agent):
-    """It listens as an agent with no latency does, and is shown the markets' sales besides."""
+    """An agent that only listens, and gathers the day's tape and midpoints.
+
+    It has no latency, and is also shown the markets' sales through `take_line`.
+    """
 
     def on_start(self) -> None:
         self._foresight, self._opened = Foresight(), from_datetime(self.now)

@@ -23,7 +23,7 @@ class SymbolTape:
     sales: int
     """How many sales the regular session had."""
     volume: int
-    """Their shares."""
+    """How many shares those sales came to."""
     sizes: tuple[int, ...] = field(repr=False)
     """Their sizes at evenly spaced quantiles, so that any one is as likely as any other."""
     spread: Decimal = Decimal(0)

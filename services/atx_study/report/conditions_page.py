@@ -14,7 +14,7 @@ MAX_WARNINGS = 20
 
 
 def warnings(columns: Columns) -> str:
-    """A column's seeds warn of the same things, so its first run speaks for it."""
+    """Render the warnings. A column's seeds warn alike, so its first run with any speaks for it."""
     labels: dict[str, list[str]] = {}
     for label, runs in columns.groups.items():
         first = next((run["warnings"] for run in runs if run.get("warnings")), ())
@@ -30,7 +30,7 @@ def warnings(columns: Columns) -> str:
 
 
 def fitness(columns: Columns) -> str:
-    """Runs on the same data share one table."""
+    """Render the section on the data's fitness. Runs on the same data share one table."""
     labels: dict[tuple[tuple[str, ...], ...], list[str]] = {}
     for label, runs in columns.groups.items():
         lines = (SymbolFitness(**line) for line in runs[0].get("fitness", ()))
@@ -51,7 +51,7 @@ def fitness(columns: Columns) -> str:
 
 
 def parameters(columns: Columns) -> str:
-    """Those that differ between the columns are in a table, and the rest are listed once."""
+    """Render the parameters: a table of those that differ by column, and a list of the rest."""
     stated = [_stated(runs) for runs in columns.groups.values()]
     if not (names := list(dict.fromkeys(name for column in stated for name in column))):
         return ""

@@ -25,7 +25,7 @@ class ImportNote(Struct):
     rows: dict[str, tuple[int, int]] = {}
     """By symbol: its rows, and how many of them fell outside the regular session."""
     warnings: list[str] = []
-    """These name likelier causes than the report could."""
+    """The importer's warnings, which name likelier causes than the report could."""
 
 
 def import_parameters(imported: "Imported") -> dict[str, Any]:
@@ -34,7 +34,10 @@ def import_parameters(imported: "Imported") -> dict[str, Any]:
 
 
 class DataFitness:
-    """No message says which session a run starts in, so until one does it follows both cases."""
+    """Measures the fitness of a run's data from the messages that the venue published.
+
+    None says whether the run starts in the regular session, so at first it follows both cases.
+    """
 
     def __init__(self, parameters: Mapping[str, Any]) -> None:
         self._cases = {True: Fitness(is_regular=True), False: Fitness(is_regular=False)}
@@ -67,7 +70,7 @@ class DataFitness:
             case.cbbo(at, cbbo.symbol, cbbo.bid, cbbo.offer)
 
     def entered(self, at: int, symbol: str) -> None:
-        """A symbol with requests and no quotes must show as absent."""
+        """Note a request, so that a symbol with requests and no quotes shows as absent."""
         self._first_at = self._first_at or at
         for case in self._cases.values():
             case.passed(at)
@@ -75,7 +78,7 @@ class DataFitness:
                 case.cbbo(at, symbol, None, None)
 
     def table(self) -> list[SymbolFitness]:
-        """Without the importer's count of rows, it counts the changes of the CBBO."""
+        """Return each symbol's fitness. Without the importer's count, each CBBO counts as a row."""
         case = self._cases.get(self._began_regular(True)) or next(iter(self._cases.values()))
         for symbol in self._note.rows.keys() - self._symbols:
             case.cbbo(0, symbol, None, None)
@@ -99,5 +102,5 @@ class DataFitness:
 
 
 def _flaw(warning: str) -> tuple[str, ...]:
-    """Its first words, which say which flaw it is about."""
+    """Return a warning's first words, which say which flaw it is about."""
     return tuple(re.findall(r"[A-Za-z]+", warning)[:4])

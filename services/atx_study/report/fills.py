@@ -28,9 +28,9 @@ class MeasuredFill:
     shares: int
     price: Decimal
     is_first_side: bool
-    """Each trade is counted at one of its two fills."""
+    """Whether this is the one of the trade's two fills at which the trade is counted."""
     tier: int | None = None
     role: str | None = None
     """`active` or `passive`, if the audit trail has said which."""
     later_midpoints: dict[int, Decimal] = field(default_factory=dict)
-    """By the seconds that had passed."""
+    """The midpoints after the fill, by the seconds that had passed."""

@@ -9,7 +9,7 @@ from atx.faults import hint
 from atx_study.report.tallies import Figures
 
 _STUDENTS_T = (12.7062, 4.3027, 3.1824, 2.7764, 2.5706, 2.4469, 2.3646, 2.3060, 2.2622, 2.2281)
-"""Its 97.5th percentile, from one degree of freedom up."""
+"""The 97.5th percentile of Student's t, from one degree of freedom up."""
 _NORMAL = 1.959964
 
 _NOT_MEASURES = ("label", "subscriber", "parameters", "warnings", "first_at", "last_at")
@@ -22,7 +22,7 @@ class Interval(NamedTuple):
     low: float | None
     high: float | None
     seeds: int
-    """Those in which there was something to measure. An interval needs two."""
+    """How many seeds had something to measure. An interval needs two."""
 
 
 def interval_of(numbers: Iterable[float | None]) -> Interval:
@@ -35,7 +35,10 @@ def interval_of(numbers: Iterable[float | None]) -> Interval:
 
 
 def _students_t(freedom: int) -> float:
-    """Beyond the table, Fisher's expansion is right to three decimals."""
+    """Return the 97.5th percentile of Student's t.
+
+    Beyond the table, it uses Fisher's expansion, which is right to three decimals.
+    """
     if freedom <= len(_STUDENTS_T):
         return _STUDENTS_T[freedom - 1]
     z = _NORMAL
@@ -48,7 +51,10 @@ def _students_t(freedom: int) -> float:
 
 
 def figure_at(run: Figures, path: str) -> Any:
-    """A path has a slash between its keys. A sum under a name that the run never met is 0."""
+    """Look up a figure by its path, which has a slash between its keys.
+
+    A sum under a name that the run never met is 0.
+    """
     value: Any = run
     for key in path.split("/"):
         value = value.get(key) if isinstance(value, dict) else None
@@ -92,7 +98,7 @@ def check_path(runs: Sequence[Figures], path: str) -> None:
 
 
 def by_label(runs: Iterable[Figures]) -> dict[str, list[Figures]]:
-    """Runs that share a label are one setting under different seeds."""
+    """Group runs by label. Those that share one are one setting under different seeds."""
     groups: dict[str, list[Figures]] = {}
     for run in runs:
         groups.setdefault(run["label"], []).append(run)

@@ -19,7 +19,10 @@ class Markouts:
         )
 
     def quote(self, at: int, symbol: str, bid: Decimal | None, offer: Decimal | None) -> None:
-        """A quote at the very instant counts, so only what was due before it is settled now."""
+        """Settle the mark-outs that were due before a new quote, and then take its midpoint.
+
+        One that is due at this very instant waits, because a quote at that instant counts.
+        """
         if symbol in self._waiting:
             self._settle(symbol, at - 1)
         self._midpoints[symbol] = (bid + offer) / 2 if bid and offer and bid <= offer else None
@@ -32,7 +35,7 @@ class Markouts:
             waiting.append(fill)
 
     def break_off(self, at: int, symbol: str) -> None:
-        """At a corporate action. A fill before it cannot be compared with a midpoint after it."""
+        """End a symbol's mark-outs at a corporate action, since prices across it do not compare."""
         if symbol in self._waiting:
             self._settle(symbol, at - 1)
             del self._waiting[symbol]

@@ -34,7 +34,7 @@ def money(amount: str | float) -> str:
 
 
 class Columns:
-    """Each column is one run, or the runs that share a label."""
+    """The runs as a table's columns. Each column is one run, or the runs that share a label."""
 
     def __init__(self, runs: Sequence[Figures]) -> None:
         self.runs, self.groups = runs, by_label(runs)
@@ -51,7 +51,7 @@ class Columns:
         return [[interval.mean for interval in column] for column in self.intervals(paths)]
 
     def bars(self, title: str, categories: Sequence[str], paths: Sequence[str], show: Show) -> str:
-        """With nothing but zeros to show, there is no plot."""
+        """Plot the means as bars with their intervals, or return "" if there are only zeros."""
         spans = [[(i.low, i.high) for i in column] for column in self.intervals(paths)]
         means = self.means(paths)
         return plots.bars(title, categories, means, show, spans) if any(map(any, means)) else ""
@@ -63,7 +63,7 @@ class Columns:
         )
 
     def table_of(self, rows: Iterable[tuple[str, list[str]]]) -> str:
-        """The cells are HTML, and the rows' names are text."""
+        """Render a table with a column for each label. Cells are HTML, and rows' names are text."""
         heads = (f"<th {colour(n)}>{escape(label)}</th>" for n, label in enumerate(self.groups))
         return table(f"<td></td>{''.join(heads)}", (row(name, cells) for name, cells in rows))
 
@@ -100,7 +100,7 @@ def table(heads: str, rows: Iterable[str]) -> str:
 
 
 def section(title: str, about: str, *parts: str, is_wide: bool = False) -> str:
-    """In a wide one, the plots go under the table and not beside it."""
+    """Render a section of the page. In a wide one, the plots go under the table, not beside it."""
     body = "".join(f"<div>{part}</div>" for part in parts if part)
     opening = '<section class="wide">' if is_wide else "<section>"
     return f"{opening}<header><h2>{title}</h2><p>{about}</p></header>{body}</section>"

@@ -28,7 +28,7 @@ TIERS = {"1": "Own subscriber", "2": "Blocks", "3": "All others"}
 
 
 def page(runs: Sequence[Figures]) -> str:
-    """Runs that share a label are one column, which gives their mean and its 95% interval."""
+    """Render the page. Runs that share a label are one column: their mean and its 95% interval."""
     columns = Columns(runs)
     style = files("atx_study.report").joinpath("page.css").read_text("utf-8")
     whose = runs[0]["subscriber"]

@@ -83,7 +83,7 @@ def bars(
 
 
 def lines(title: str, labels: Sequence[str], runs: Sequence[Series], show: Show) -> str:
-    """The points are evenly spaced, and as many are labelled as fit."""
+    """Plot a line for each run. The points are evenly spaced, and as many are labelled as fit."""
     frame = _Frame(title, [value for run in runs for value in run if value is not None], show)
     last = max(len(labels) - 1, 1)
     fitting = WIDTH // (8 * max(map(len, labels), default=1) + 8)

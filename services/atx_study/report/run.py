@@ -62,7 +62,7 @@ class Run:
         subscriber: str | None = None,
         parameters: Mapping[str, Any] | None = None,
     ) -> None:
-        """With a subscriber, it looks at nothing but that one's reports and the public feeds."""
+        """Start measuring a run. With a subscriber, read only its reports and the public feeds."""
         self._label, self._subscriber = label, subscriber
         self.parameters = dict(parameters or {})
         self._fitness = DataFitness(self.parameters)
@@ -72,7 +72,7 @@ class Run:
         self._last: datetime | None = None
         self._live: dict[_Key, MeasuredInterest] = {}
         self._fills: dict[tuple[str, ...], MeasuredFill] = {}
-        """Those that may yet be busted or corrected, and so are not in the totals."""
+        """The fills that may yet be busted or corrected, and so are not in the totals."""
         self._totals, self._markouts = Totals(), Markouts()
         self._rejected_matches, self._routed = Volumes(), Volumes()
         self._endings: Counter[str] = Counter()
@@ -112,7 +112,7 @@ class Run:
             self.take(subject, msgspec.json.encode(message))
 
     def carry(self, account: str, intent: Live) -> None:
-        """An intent that rests from an earlier day. What is left of it counts as entered."""
+        """Count what is left of an intent from an earlier day as entered in this run."""
         if (subject := subjects.REPORTS + account).startswith(
             self._reports
         ) and not intent.conditional:

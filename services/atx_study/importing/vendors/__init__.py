@@ -21,4 +21,4 @@ READERS: dict[str, type[MarketRows]] = {"": MarketRows} | {
 CHOICES = ["quotes", "sales", "mixed", *filter(None, READERS)]
 """What `--layout` takes."""
 OWN_CLOCKS = (taq.NAME, lobster.NAME)
-"""Only these vendors write times as they do, so no other program has changed their zone."""
+"""The vendors whose zone is sure. Only they write times so, so no program has changed it."""

@@ -123,7 +123,10 @@ class Databento(MarketRows):
             )
 
     def sequence(self) -> int:
-        """A trade's book goes before the change that shares its number, whichever file it is in."""
+        """Return the row's place among those of one instant.
+
+        A trade's book goes before the change that shares its number, whichever file it is in.
+        """
         return 2 * super().sequence() + (self.row.text("action").upper() not in ("T", ""))
 
     def events(self, moment: int) -> list[Event]:
@@ -166,7 +169,10 @@ class Databento(MarketRows):
         return is_so
 
     def _check_one_instrument(self, moment: int) -> None:
-        """An instrument's number may change from day to day, and from publisher to publisher."""
+        """Raise FileError if a file with no column of symbols holds several instruments.
+
+        An instrument's number may change from day to day, and from publisher to publisher.
+        """
         key, instrument = (moment // 1000 // DAY, self.market()), self.row.text("instrument")
         if self._instruments.setdefault(key, instrument) != instrument:
             raise FileError(

@@ -15,7 +15,7 @@ from atx_study.importing.vendors.taq import WHOLE_NBBO
 _NAME = "polygon"
 _ANY = {"time": "siptimestamp t", "symbol": "ticker sym"}
 _OWN_KEYS = ("ev", "sym", "q")
-"""Its stream's other keys, such as `bp` and `ap`, are Alpaca's too."""
+"""The keys that only Polygon's stream has. Others, such as `bp` and `ap`, are Alpaca's too."""
 NOT_POLYGON = " ".join(f"-{key}" for key in (*_OWN_KEYS, "y"))
 _LATE, _OFFICIAL = (5, 13, 22, 32, 33), (15, 16, 38)
 _SPECIAL = (2, 7, 10, 20, 21, 29, 52, 53)
@@ -78,6 +78,9 @@ class Polygon(MarketRows):
 
 
 def _respelt(ticker: str) -> str:
-    """A small letter starts a suffix: BACpB is a preferred share, and BACPB another company."""
+    """Respell a ticker as ATX does.
+
+    A small letter starts a suffix: BACpB is a preferred share, and BACPB another company.
+    """
     found = _SUFFIX.fullmatch(ticker)
     return f"{found[1]}.{_SUFFIXES[found[2]]}{found[3]}" if found else ticker

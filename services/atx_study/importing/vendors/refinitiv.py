@@ -38,7 +38,7 @@ _UPDATES = "A quote's row leaves what it does not state as it was."
 
 
 def _has_lots(sizes: Sequence[Decimal]) -> bool:
-    """The unit is the exchange's own, and the file does not state it."""
+    """Guess whether sizes count lots. The file does not state the unit, which is the exchange's."""
     return unless_round(sizes) and median(sizes) < ROUND_LOT
 
 
@@ -118,7 +118,7 @@ class Refinitiv(MarketRows):
         return is_us_market(self.market())
 
     def codes(self, text: str) -> list[str]:
-        """Among the qualifiers of a US trade are the tape's conditions."""
+        """Pick the tape's conditions out of a US trade's qualifiers."""
         return super().codes("".join(_TAPE_QUALIFIER.findall(text)))
 
     def sale(self) -> list[Event]:
@@ -138,7 +138,7 @@ class Refinitiv(MarketRows):
 
 
 def _symbol_of(ric: str) -> str:
-    """BBDb.TO is BBD.B, and REI_u.TO is REI.UN."""
+    """Return a RIC's symbol: BBDb.TO is BBD.B, and REI_u.TO is REI.UN."""
     root = ric.rpartition(".")[0] or ric
     if not (found := _SUFFIX.fullmatch(root)):
         return root

@@ -51,7 +51,7 @@ class TapeRows(MarketRows):
         return "not firm" if is_cancelled and meaning == "firm" else meaning
 
     def read_symbol(self) -> str:
-        """A space parts a root from its suffix."""
+        """Read the symbol, in which a space parts the root from its suffix."""
         return self.row.symbol(lambda text: re.sub(" +", ".", text, count=1))
 
 
