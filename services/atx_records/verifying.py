@@ -1,9 +1,11 @@
 """Checks a shard's whole record."""
 
+from datetime import date
 from typing import NamedTuple
 
 import msgspec
 
+from atx import times
 from atx.journal import batch
 from atx.journal.batch import JournalError
 from atx.runtime.blobs import get_blob
@@ -40,7 +42,9 @@ async def verify_shard(records: Records, shard: int) -> Verified:
         digests.follow(read, checker.day, is_resumed=not messages and skipped > 0)
         messages += 1
         for subject, page in checker.follow(read):
-            if await _page_agrees(records, subject, msgspec.json.encode(page), read):
+            if (stored := await get_blob(records.bus, subject)) is None:
+                notes += _explain_missing(subject, read, records.venue.storage.history_days)
+            elif _page_agrees(subject, stored, msgspec.json.encode(page), read):
                 pages += 1
             else:
                 notes.append(f"only ATX {release_of(read.batch)} can check the page {subject}")
@@ -60,20 +64,28 @@ async def verify_shard(records: Records, shard: int) -> Verified:
     )
 
 
-async def _page_agrees(records: Records, subject: str, computed: bytes, vouching: Read) -> bool:
+def _explain_missing(subject: str, vouching: Read, history_days: int) -> list[str]:
+    """Return a note on a missing page, unless it has aged out. Raises JournalError if none may."""
+    fault = f"the page of history {subject} is missing"
+    if not history_days:
+        raise JournalError(fault)
+    age = times.date_of(times.now()) - (vouching.day or date.min)
+    if age.days >= history_days - 1:  # it may have been stored just before midnight
+        return []
+    return [f"{fault}, which is a loss unless `history_days` was lower than it is now"]
+
+
+def _page_agrees(subject: str, stored: bytes, computed: bytes, vouching: Read) -> bool:
     """Whether a stored page of history agrees with the computed one.
 
     A mismatch raises JournalError, unless another build stored the page and may word it otherwise.
     """
     assert vouching.writer == batch.DISSEMINATION
-    stored = await get_blob(records.bus, subject)
-    if stored is None and not records.venue.storage.history_days:
-        raise JournalError(f"the page of history {subject} is missing")
-    if stored in (None, computed):
+    if stored == computed:
         return True
     is_first_release = vouching.batch.logic == 1
     ignored = _CORRECTED_SINCE_FIRST_RELEASE if ".summaries" in subject else ()
-    if _says_no_more(msgspec.json.decode(stored or b""), msgspec.json.decode(computed), ignored):
+    if _says_no_more(msgspec.json.decode(stored), msgspec.json.decode(computed), ignored):
         return True
     if is_first_release or vouching.batch.build == Disseminator.build():
         raise JournalError(f"the page of history {subject} does not follow from the journal")

@@ -22,7 +22,7 @@ _YEARS = range(1971, 2200)
 
 
 def now() -> int:
-    """The wall clock. Only the runtime's edges read it."""
+    """The wall clock. No service's logic reads it."""
     return system.time_ns() // 1000
 
 

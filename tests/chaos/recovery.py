@@ -10,7 +10,7 @@ from atx import Client, Operator
 from tests.chaos import faults
 from tests.chaos.traffic import Traffic
 from tests.faults.trading import quote, rest, sell
-from tests.support.live import LiveVenue, take
+from tests.support.live import LiveVenue, eventually, take
 from tests.support.venues import venue_text
 
 TERMS = {"symbol": "RY", "quantity": 100, "account": "CL"}
@@ -57,6 +57,14 @@ async def restarts(venue):
     )
 
 
+async def until_both_are_ready(venue, service):
+    async def are_ready():
+        return sum(one.service == service and one.is_ready for one in await operator.health()) == 2
+
+    async with Operator(venue.url("operator")) as operator:
+        await eventually(are_ready)
+
+
 async def takeovers(venue):
     async with Traffic(venue) as traffic:
         for service in faults.SERVICES:
@@ -69,7 +77,7 @@ async def takeovers(venue):
                 instance.resume()
                 await traffic.probe()
             for instance in venue.children(service):
-                await asyncio.sleep(2)  # for the standby to start and catch up
+                await until_both_are_ready(venue, service)
                 started = monotonic()
                 await faults.kill(traffic, [instance])
                 killed.append(monotonic() - started)

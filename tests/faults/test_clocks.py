@@ -10,7 +10,7 @@ from atx.health import troubles
 from atx.times import SECOND, parse_time
 from tests.simulation.scene import intent, order
 from tests.support.faketime import DAY_S, LIBRARY, MISSING, FakeClock
-from tests.support.live import eventually, take
+from tests.support.live import eventually, take, wait_for
 from tests.support.venues import venue_text
 
 
@@ -43,7 +43,8 @@ async def test_leaps_neither_expire_an_intent_nor_keep_a_quote_fresh(
         await amy.send(intent("i", duration="gtd", expires=expires))
 
         clock.set(3 * DAY_S)
-        await asyncio.sleep(1)  # the length of the fault
+        await asyncio.sleep(1)  # the least length of the fault
+        await asyncio.to_thread(wait_for, lambda: venue.said("3.0 days"), "a service to notice")
         clock.set(0)
         await eventually(lambda: alarmed("leapt 3.0 days"))
         await feed.quote("RY", [("50.00", 500)], [("50.04", 500)])

@@ -4,7 +4,7 @@ import inspect
 
 import pytest
 
-from atx import messages
+from atx import messages, sync
 from atx.messages import asyncapi
 from atx.messages.queries import AnyQuery
 from atx.messages.schema import fields_of, members
@@ -16,7 +16,8 @@ FUNCTIONS = {
     f"{kind.__name__}.{name}": member
     for kind in public_classes()
     for name, member in public_members(kind)
-}
+} | {"sync.Client.connect": sync.Client.connect, "sync.Stream.open": sync.Stream.open}
+"""All the other blocking methods take their docstrings from the async ones."""
 NEVER_RAISE = ("close", "new_id")
 
 
@@ -45,7 +46,11 @@ def test_every_message_and_each_of_its_fields_is_described():
 
 def arguments(function):
     stars = {inspect.Parameter.VAR_KEYWORD: "**", inspect.Parameter.VAR_POSITIONAL: "*"}
-    _, *parameters = inspect.signature(function).parameters.values()
+    parameters = [
+        parameter
+        for parameter in inspect.signature(function).parameters.values()
+        if parameter.name not in ("self", "cls")
+    ]
     return [stars.get(parameter.kind, "") + parameter.name for parameter in parameters]
 
 

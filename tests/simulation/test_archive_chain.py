@@ -8,13 +8,15 @@ from datetime import date
 import msgspec
 import pytest
 
+from atx import times
 from atx.errors import AtxError
 from atx.runtime.bus import Stored
 from atx_records.archiving import archive_shard
 from atx_records.files import DayFile, day_of, files_of, read_file
 from atx_records.source import Records
 from atx_records.verifying import verify_shard
-from tests.simulation.scene import Scene, intent, simulated
+from tests.simulation.scene import Scene, intent, order, simulated
+from tests.simulation.test_stretches import trading
 
 
 async def three_days(archive):
@@ -83,3 +85,23 @@ async def test_tampering_with_an_archive_file_is_found(tmp_path, tamper, found):
     tamper(files_of(tmp_path, 1)[1])
     with pytest.raises(AtxError, match=found):
         await verify_shard(records, 1)
+
+
+@pytest.mark.parametrize(("age_days", "is_noted"), [(2, True), (31, False)])
+@simulated
+async def test_verify_tells_of_a_missing_page_that_cannot_have_aged_out(
+    tmp_path, monkeypatch, age_days, is_noted
+):
+    scene = await trading(more="[storage]\nhistory_days = 30")
+    await scene.send("BETA.bob", [order(f"o{n}") for n in range(10)])
+    await asyncio.sleep(2)
+    scene.stop()
+    records = Records(scene.port, scene.venue, tmp_path)
+    whole = await verify_shard(records, 1)
+    del scene.world.latest["atx.history.1.audit.0"]
+    monkeypatch.setattr(times, "now", lambda: scene.world.clock() + age_days * times.DAY)
+
+    verified = await verify_shard(records, 1)
+
+    assert verified.pages == whole.pages - 1
+    assert any("atx.history.1.audit.0 is missing" in note for note in verified.notes) == is_noted

@@ -92,7 +92,9 @@ class LiveRun:
         streams: list[Stream[Any]] = [public.notices(), public.cbbo(), public.tape()]
         feeds = [(await stack.enter_async_context(stream), self._contexts) for stream in streams]
         for user, client in self._clients.items():
-            feeds.append((client.reports(), [d for d in self._contexts if d.agent.user == user]))
+            feeds.append(
+                (client.reports(), [each for each in self._contexts if each.agent.user == user])
+            )
         venue, symbols = await public.venue(), await public.symbols()
         for context in self._contexts:
             self._call(context, context.start, venue, symbols)
@@ -126,7 +128,9 @@ class LiveRun:
             delay_s = (timer.due - times.now()) / times.SECOND
             self._alarms[timer] = self._loop.call_later(delay_s, self._fire, context, timer)
         context.timers.clear()
-        if not context.is_running and all(d.now and not d.is_running for d in self._contexts):
+        if not context.is_running and all(
+            each.now and not each.is_running for each in self._contexts
+        ):
             self._end()
 
     def _fire(self, context: AgentContext, timer: Timer) -> None:

@@ -54,7 +54,7 @@ class Simulator:
         self._publish, self._sent = publish, sent
         self._contexts = AgentContext.for_each(agents, seed, f"sim{seed}-")
         self._send_latencies = {
-            d: microseconds("", d.agent.send_latency_ms) for d in self._contexts
+            each: microseconds("", each.agent.send_latency_ms) for each in self._contexts
         }
         self._receive_latencies = {
             context: microseconds("", context.agent.receive_latency_ms)
