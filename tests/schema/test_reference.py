@@ -18,7 +18,7 @@ FUNCTIONS = {
     for name, member in public_members(kind)
 } | {"sync.Client.connect": sync.Client.connect, "sync.Stream.open": sync.Stream.open}
 """All the other blocking methods take their docstrings from the async ones."""
-NEVER_RAISE = ("close", "new_id")
+NEVER_RAISE = (".close", ".new_id", "sync.Stream.open")
 
 
 def test_the_generated_files_are_current():
@@ -76,4 +76,4 @@ def test_a_public_function_says_what_it_takes_returns_and_raises(name):
     if not isinstance(function, property):
         assert described_arguments(entries) == arguments(function)
         assert ("Returns" in entries) == (inspect.signature(function).return_annotation is not None)
-        assert ("Raises" in entries) == (function.__name__ not in NEVER_RAISE)
+        assert ("Raises" in entries) == (not name.endswith(NEVER_RAISE))

@@ -11,6 +11,7 @@ import pytest
 from atx import times
 from atx.errors import AtxError
 from atx.runtime.bus import Stored
+from atx_dissemination import history
 from atx_records.archiving import archive_shard
 from atx_records.files import DayFile, day_of, files_of, read_file
 from atx_records.source import Records
@@ -92,16 +93,18 @@ async def test_tampering_with_an_archive_file_is_found(tmp_path, tamper, found):
 async def test_verify_tells_of_a_missing_page_that_cannot_have_aged_out(
     tmp_path, monkeypatch, age_days, is_noted
 ):
+    monkeypatch.setattr(history, "PAGE_SIZE", 8)
     scene = await trading(more="[storage]\nhistory_days = 30")
     await scene.send("BETA.bob", [order(f"o{n}") for n in range(10)])
-    await asyncio.sleep(2)
+    await asyncio.sleep(3)
     scene.stop()
     records = Records(scene.port, scene.venue, tmp_path)
     whole = await verify_shard(records, 1)
-    del scene.world.latest["atx.history.1.audit.0"]
+    page = next(subject for subject in scene.world.latest if subject.startswith("atx.history.1."))
+    del scene.world.latest[page]
     monkeypatch.setattr(times, "now", lambda: scene.world.clock() + age_days * times.DAY)
 
     verified = await verify_shard(records, 1)
 
     assert verified.pages == whole.pages - 1
-    assert any("atx.history.1.audit.0 is missing" in note for note in verified.notes) == is_noted
+    assert any(f"{page} is missing" in note for note in verified.notes) == is_noted
