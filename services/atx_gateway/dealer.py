@@ -78,7 +78,15 @@ class DealerSession:
     @property
     def has_news(self) -> bool:
         """Whether `next_answer` should be called."""
-        return bool(self._outstanding.due or self._sender.unreported or self._follower.has_reports)
+        return bool(self._outstanding.due or self._sender.unreported or self._has_report)
+
+    @property
+    def _has_report(self) -> bool:
+        """A mass cancel's answer comes before its orders' reports, which can outrun its receipt."""
+        report = self._follower.next_report
+        if type(report) is messages.Cancelled:
+            return not self._sender.awaits_mass_cancel(report.request_id)
+        return report is not None
 
     @property
     def due_at(self) -> float:
@@ -209,9 +217,9 @@ class DealerSession:
                 self._lapsed_at = self._lapses_at
                 for order in expire_lapsed(self._blotter):
                     self._outstanding.order_lapsed(order)
-            elif (report := self._follower.take()) is None:
+            elif not self._has_report:
                 return None
-            elif isinstance(report, AboutFill):
+            elif isinstance(report := self._follower.take(), AboutFill):
                 before = self._ruled_fills.take(report)
                 if answer := ruled(self._blotter, report, before, self.is_copy):
                     return answer

@@ -30,8 +30,9 @@ class ReportFollower:
         self._task: asyncio.Task[None] | None = None
 
     @property
-    def has_reports(self) -> bool:
-        return bool(self._arrived)
+    def next_report(self) -> messages.Report | None:
+        """The one that `take` would return."""
+        return self._arrived[0] if self._arrived else None
 
     @property
     def is_behind(self) -> bool:
@@ -55,9 +56,7 @@ class ReportFollower:
         if self._task is not None:
             self._task.cancel()
 
-    def take(self) -> messages.Report | None:
-        if not self._arrived:
-            return None
+    def take(self) -> messages.Report:
         report = self._arrived.popleft()
         self.places[f"{report.user} {report.shard}"] = report.seq
         if not self._arrived:

@@ -41,6 +41,8 @@ class RequestSender:
         self._unsent: deque[str] = deque()
         self._in_flight: dict[str, asyncio.Future[Receipt]] = {}
         self._first_sent_at: dict[str, float] = {}
+        self._mass_cancels: dict[str, set[object]] = {}
+        """For each that is unanswered, the ids by which the venue's reports will name it."""
         self._checks: list[Request] = []
         self._checks_from = 0.0
         self._proved_at = -inf
@@ -73,6 +75,7 @@ class RequestSender:
     def forget(self, its_key: str) -> None:
         """Drop a request, so that it is not sent or retried."""
         self._first_sent_at.pop(its_key, None)
+        self._mass_cancels.pop(its_key, None)
         self.withdrawn.discard(its_key)
         if self.unreceipted.pop(its_key, None) is None:
             return
@@ -84,6 +87,15 @@ class RequestSender:
     def may_have_sent_twice(self, its_key: str) -> bool:
         """Whether a request may have been sent twice, as any from an earlier connection may."""
         return self._loop.time() - self._first_sent_at.get(its_key, -inf) > FIRST_RETRY_S
+
+    def awaits_mass_cancel(self, request_id: str | None) -> bool:
+        """Whether the id is that of a mass cancel whose receipt should be here in a moment."""
+        return any(
+            request_id in ids
+            and its_key in self._in_flight
+            and not self.may_have_sent_twice(its_key)
+            for its_key, ids in self._mass_cancels.items()
+        )
 
     def prove(self, write_began_at: float) -> None:
         if self._proved_at == -inf and self._checks:  # this write has fenced out the last holder
@@ -106,6 +118,8 @@ class RequestSender:
                 receipt = self._client.submit(waiting.request | {"lifeline": self.slack_lifeline})
             else:
                 receipt = self._client.submit(waiting.request)
+            if waiting.instruction.kind == "mass_cancel":
+                self._mass_cancels[its_key] = {r["id"] for r in (waiting.request, *waiting.parts)}
             self._in_flight[its_key] = receipt
             self._first_sent_at.setdefault(its_key, now)
             receipt.add_done_callback(partial(self._receipted, its_key))

@@ -1,6 +1,7 @@
 """What dealers meet in going live, one story each, on a simulated venue with two gateways."""
 
 import asyncio
+from functools import partial
 
 import pytest
 
@@ -320,6 +321,22 @@ async def test_mass_status_and_mass_cancel(protocol):
     amy.send("AF", "584=t|585=1|55=TD")
     await amy.expect("150=I|584=t|911=0|912=Y")
     assert await scene.live("ALPHA.amy") == ["later"]
+
+
+@pytest.mark.parametrize("scope", ["530=7", "530=7|54=1"])
+@pytest.mark.parametrize(
+    ("late_s", "told"), [(0.2, ["35=r", "11=a|150=4"]), (0.95, ["11=a|150=4", "35=r"])]
+)
+@simulated
+async def test_a_mass_cancels_reports_wait_a_moment_for_its_receipt(scope, late_s, told):
+    scene, amy = await logged_on()
+    await enter(amy, "11=a")
+    port, loop = scene.port_of("intake"), asyncio.get_running_loop()
+    port.publish = partial(loop.call_later, late_s, port.publish)
+
+    amy.send("q", f"11=m|{scope}")
+
+    await amy.expect(*told)
 
 
 @each_protocol
