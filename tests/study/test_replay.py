@@ -33,7 +33,7 @@ START = parse_time("2007-06-13T10:00:00-04:00")
 def run(tmp_path, capsysbinary, monkeypatch):
     """Replays a text, and returns what was printed, said and raised. Chunks are a few lines."""
     monkeypatch.setattr("atx.textfile.BLOCK_CHARACTERS", 700)
-    monkeypatch.setattr("atx_replay.parallel.SHORT_LOAN", 0)
+    monkeypatch.setattr("atx_replay.parallel.SHORT_HANDOVER", 0)
     monkeypatch.setattr("atx_cli.commands.replay.calm_the_collector", lambda: None)
     take_published = InProcessVenue.take_published
 

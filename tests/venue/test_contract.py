@@ -144,12 +144,13 @@ async def test_long_answers_are_paged_and_reports_read_back_as_they_were_sent(si
     intents = [terms | {"id": f"i{n}", "symbol": "RY" if n % 5 else "TD"} for n in range(3000)]
 
     await asyncio.gather(*(bea.send(intents[n : n + 1000]) for n in range(0, 3000, 1000)))
+    for last_in_its_shard in ("i2995", "i2999"):  # a query waits only a second for the matcher
+        await bea.hears(id=last_in_its_shard)
 
     for asker in (bea, boss):
         assert sorted(i["id"] for i in await pages(asker, "intents")) == sorted(
             i["id"] for i in intents
         )
-    await bea.hears(id="i2999")
     sent = [m for m in bea.heard if m.pop("subject") and m["shard"] == 1]
     assert [report["seq"] for report in sent] == list(range(1, 2401))
     assert await pages(bea, "reports", shard=1, after=17) == sent[17:]
