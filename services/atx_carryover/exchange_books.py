@@ -98,6 +98,8 @@ class ExchangeBooks:
             self._book_until(lambda: self._seller(bought, buy, floor) is not None)
             sell = self._seller(bought, buy, floor)
             assert sell is not None
+            if sell.side == "short" and floor > bought.price:  # it may have been barred all along
+                sell = self._arriving_seller(bought, buy, floor) or sell
             about = {"user": sell.user, "id": sell.id, "contra_broker": buy.broker}
             rest.append(structs.replace(bought, **about))
             self.note(rest[0])
@@ -111,20 +113,22 @@ class ExchangeBooks:
 
     def _seller(self, bought: BookFilled, buy: Routed, floor: int) -> Terms | None:
         """The order with priority among those that can have been the other side of the fill."""
+        # The last sale may have risen since, to this very price or beyond.
+        orders, floor = self._carried.book_orders.values(), min(floor, bought.price)
+        possible = [sell.order for sell in orders if _can_have_sold(sell, bought, buy, floor)]
+        return min(possible, key=lambda terms: _price(terms, floor), default=None)
 
-        def price(terms: Terms) -> int:  # the last sale may have risen since, to this very price
-            return max(terms.limit, min(floor, bought.price) if terms.side == "short" else 0)
-
-        possible = [
-            sell.order
-            for sell in self._carried.book_orders.values()
-            if sell.order.side != "buy"
-            and (sell.order.symbol, sell.order.settlement) == (bought.symbol, buy.order.settlement)
-            and sell.broker == bought.contra_broker
-            and sell.quantity >= bought.quantity
-            and price(sell.order) <= bought.price
-        ]
-        return min(possible, key=price, default=None)
+    def _arriving_seller(self, bought: BookFilled, buy: Routed, floor: int) -> Terms | None:
+        """The order whose arrival can have made the fill, which then bears that order's time."""
+        unbooked = (unread.entry for unread in self._unbooked)
+        for sell in (*self._carried.book_orders.values(), *unbooked):
+            if (
+                isinstance(sell, Routed)
+                and sell.at == bought.at
+                and _can_have_sold(sell, bought, buy, floor)
+            ):
+                return sell.order
+        return None
 
     def _judged(self, verdict: Validated | Invalidated) -> None:
         match, carried = self._unjudged.pop(verdict.number).entry, self._carried
@@ -178,6 +182,20 @@ class ExchangeBooks:
             order = orders.pop(key, None) or structs.replace(sent, quantity=0, ticket=0)
             order.quantity += sent.quantity
             orders[key], self._carried.entering = order, key
+
+
+def _price(sell: Terms, floor: int) -> int:
+    return max(sell.limit, floor if sell.side == "short" else 0)
+
+
+def _can_have_sold(sell: Routed, bought: BookFilled, buy: Routed, floor: int) -> bool:
+    return (
+        sell.order.side != "buy"
+        and (sell.order.symbol, sell.order.settlement) == (bought.symbol, buy.order.settlement)
+        and sell.broker == bought.contra_broker
+        and sell.quantity >= bought.quantity
+        and _price(sell.order, floor) <= bought.price
+    )
 
 
 def _number(trade_id: str, mark: str) -> int:
