@@ -1,17 +1,24 @@
-"""atx.nats_internals against a real NATS server. These show what an upgrade of nats-py breaks."""
+"""atx.nats_internals and the stream reader, against a real NATS server.
+
+These show what an upgrade of nats-py or of the server breaks.
+"""
 
 import asyncio
 import logging
 import ssl
 import subprocess
-from contextlib import asynccontextmanager, closing, contextmanager, suppress
+from contextlib import aclosing, asynccontextmanager, closing, contextmanager, suppress
 
 import pytest
 import trustme
 
+from atx.connection import Connection
 from atx.nats_internals import DirectClient, DirectParser
+from atx.runtime import nats_reader
+from atx.runtime.nats_bus import NatsBus
+from atx.runtime.streams import STORE
 from atx_host import nats_server
-from tests.support.live import PATIENCE_S
+from tests.support.live import PATIENCE_S, eventually, take
 
 AUTHORITY = trustme.CA()
 
@@ -28,8 +35,10 @@ def running_server(*flags):
 
 
 @pytest.fixture(scope="module")
-def port():
-    with running_server() as listening:
+def port(tmp_path_factory):
+    with running_server(
+        "--jetstream", f"--store_dir={tmp_path_factory.mktemp('nats')}"
+    ) as listening:
         yield listening
 
 
@@ -177,3 +186,64 @@ async def test_a_silent_server_is_left_without_waiting_for_its_goodbye(tls_port)
 
         listener.client.write_soon(b"PUB t.again 0\r\n\r\n")
         assert (await listener.next())[0] == "t.again"
+
+
+@pytest.fixture
+async def bus(port, monkeypatch):
+    """A bus with an empty stream, whose readers soon give up on a silent consumer."""
+    monkeypatch.setattr(nats_reader, "LONE_HEARTBEAT_S", nats_reader.HEARTBEAT_S)
+    monkeypatch.setattr(nats_reader, "MISSED_HEARTBEATS", 5)
+    bus = NatsBus(await Connection.open(f"nats://reader:none@127.0.0.1:{port}"))
+    config = {"name": STORE, "subjects": ["atx.store.>"], "storage": "memory"}
+    await bus.api(f"STREAM.CREATE.{STORE}", config, PATIENCE_S)
+    yield bus
+    await bus.api(f"STREAM.DELETE.{STORE}", None, PATIENCE_S)
+    await bus.connection.close()
+
+
+async def store(bus, *bodies):
+    for body in bodies:
+        await bus.connection.request("atx.store.other", b"unwanted", PATIENCE_S)
+        await bus.connection.request("atx.store.wanted", body, PATIENCE_S)
+
+
+async def bodies(reader, count):
+    return [stored.data for stored in await take(reader, count)]
+
+
+@pytest.mark.parametrize("lost", [b"2", b"3"], ids=["the next shows it", "a heartbeat shows it"])
+async def test_a_reader_gets_a_message_whose_delivery_was_dropped(bus, monkeypatch, lost):
+    receive, to_drop = nats_reader._Consumer.receive, {lost}
+
+    def lossy(consumer, subject, reply, body, headers):
+        if body in to_drop:
+            to_drop.remove(body)
+        else:
+            receive(consumer, subject, reply, body, headers)
+
+    monkeypatch.setattr(nats_reader._Consumer, "receive", lossy)
+    monkeypatch.setattr(nats_reader._Consumer, "is_quiet", False)  # so only a consumer can bring it
+    await store(bus, b"1", b"2", b"3")
+    async with aclosing(bus.read(["atx.store.wanted"], 0)) as reader:
+        assert await bodies(reader, 3) == [b"1", b"2", b"3"]
+        assert not to_drop
+        await store(bus, b"4")
+        assert await bodies(reader, 1) == [b"4"]
+
+
+async def test_a_reader_goes_on_when_its_consumer_is_lost_and_makes_another(bus):
+    async def consumers():
+        return (await bus.api(f"CONSUMER.NAMES.{STORE}", None, PATIENCE_S))["consumers"]
+
+    await store(bus, b"1")
+    async with aclosing(bus.read(["atx.store.wanted"], 0)) as reader:
+        assert await bodies(reader, 1) == [b"1"]
+        for name in await eventually(consumers):
+            await bus.api(f"CONSUMER.DELETE.{STORE}.{name}", None, PATIENCE_S)
+        await store(bus, b"2", b"3")
+        assert await bodies(reader, 2) == [b"2", b"3"]
+
+        following = asyncio.create_task(bodies(reader, 1))
+        await eventually(consumers)
+        await store(bus, b"4")
+        assert await following == [b"4"]
