@@ -62,8 +62,9 @@ class Child:
 
     async def stop(self) -> None:
         self._is_stopping = True
-        self.send_signal(signal.SIGTERM)
+        # SIGCONT goes first, since asyncio warns if a child is signalled just as it exits.
         self.send_signal(signal.SIGCONT)
+        self.send_signal(signal.SIGTERM)
         while not (await asyncio.wait([self._keeper], timeout=STOP_S))[0]:
             self.send_signal(signal.SIGKILL)
 

@@ -128,7 +128,6 @@ async def test_a_file_of_symbols_is_loaded_only_when_no_row_is_bad(venue, tmp_pa
         assert (await operator.symbols("NA"))[0].stated_board_lot == 10
 
 
-@pytest.mark.long
 async def test_it_all_outlasts_an_edit_a_backup_a_reshard_and_a_crash(venue, tmp_path):
     venue.venue_file.write_text(venue.venue_file.read_text().replace('"gus"', '"guy"'))
     wait_for(lambda: venue.said("the changed venue file is in force"))
