@@ -5,6 +5,7 @@ import gc
 import re
 from pathlib import Path
 
+import psutil
 import uvloop
 
 from benchmarks import costs, live, logic, replay, tables
@@ -52,12 +53,13 @@ def measure_run(symbols: list[str]) -> Run:
 
 
 def measure_figures(symbols: list[str]) -> None:
+    started = psutil.cpu_times()
     runs = [measure_run(symbols) for _ in range(RUNS)]
     if options.taq:
         _, seconds = next(replay.measure(options.taq, RUNS, variants=["release", "today"]))
         for run, released_s, today_s in zip(runs, *seconds.values(), strict=True):
             run |= {"released_replay_s": released_s, "replay_s": today_s}
-    publish("figures", f"On {tables.hardware()}.\n\n{targets(runs)}")
+    publish("figures", f"On {tables.hardware()}. {tables.stolen(started)}\n\n{targets(runs)}")
     publish("figures", targets(runs, only_headlines=True), README)
     of_live = sorted(runs, key=lambda run: run["batched"])[RUNS // 2]
     of_live |= uvloop.run(live.measure_growth(symbols))

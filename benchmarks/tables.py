@@ -31,6 +31,13 @@ def hardware() -> str:
     )
 
 
+def stolen(started: Any) -> str:
+    """A virtual machine that shares its cores can be several times slower, so the page says so."""
+    now = psutil.cpu_times()
+    share = (now.steal - started.steal) / (sum(now) - sum(started))
+    return f"The machine's host took {share:.0%} of the CPU time for other work."
+
+
 def verdict(is_met: bool) -> str:
     return "met" if is_met else "**missed**"
 
