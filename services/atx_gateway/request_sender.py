@@ -6,7 +6,7 @@ taken over. Whoever does take over waits that long before asking the venue what 
 """
 
 import asyncio
-from collections import deque
+from collections import OrderedDict, deque
 from collections.abc import Container, Iterable
 from functools import partial
 from math import inf
@@ -20,6 +20,7 @@ from atx_gateway.entry.model import Request
 PROOF_S = 1.5
 RENEW_S = 0.5
 FIRST_RETRY_S = 0.4  # the client sends nothing a second time before this
+MAX_SENT_ONCE = 10_000
 
 _UNREPORTED = ("unavailable", "rate_limited")
 
@@ -41,8 +42,13 @@ class RequestSender:
         self._unsent: deque[str] = deque()
         self._in_flight: dict[str, asyncio.Future[Receipt]] = {}
         self._first_sent_at: dict[str, float] = {}
+        self._sent_once: OrderedDict[str, None] = OrderedDict()
+        """The latest requests that were receipted before any retry, and await their reports."""
         self._mass_cancels: dict[str, set[object]] = {}
-        """For each that is unanswered, the ids by which the venue's reports will name it."""
+        """For each that is unanswered, the ids by which the venue's reports will name it.
+
+        An index of `unreceipted`, so that a report need not walk every request.
+        """
         self._checks: list[Request] = []
         self._checks_from = 0.0
         self._proved_at = -inf
@@ -75,6 +81,7 @@ class RequestSender:
     def forget(self, its_key: str) -> None:
         """Drop a request, so that it is not sent or retried."""
         self._first_sent_at.pop(its_key, None)
+        self._sent_once.pop(its_key, None)
         self._mass_cancels.pop(its_key, None)
         self.withdrawn.discard(its_key)
         if self.unreceipted.pop(its_key, None) is None:
@@ -86,6 +93,8 @@ class RequestSender:
 
     def may_have_sent_twice(self, its_key: str) -> bool:
         """Whether a request may have been sent twice, as any from an earlier connection may."""
+        if its_key in self._sent_once:
+            return False
         return self._loop.time() - self._first_sent_at.get(its_key, -inf) > FIRST_RETRY_S
 
     def awaits_mass_cancel(self, request_id: str | None) -> bool:
@@ -168,10 +177,18 @@ class RequestSender:
             elif self.unreceipted[its_key].instruction.kind == "mass_cancel":
                 self.unreported.append((its_key, None))
             else:
-                del self.unreceipted[its_key]
-                if not self.may_have_sent_twice(its_key):
-                    self._first_sent_at[its_key] = inf
+                self._leave_to_report(its_key)
         self._changed.notify()
+
+    def _leave_to_report(self, its_key: str) -> None:
+        """Keep only whether a receipted request was sent once, since its report may never come."""
+        was_sent_once = not self.may_have_sent_twice(its_key)
+        del self.unreceipted[its_key], self._first_sent_at[its_key]
+        self.withdrawn.discard(its_key)
+        if was_sent_once:
+            self._sent_once[its_key] = None
+            if len(self._sent_once) > MAX_SENT_ONCE:
+                self._sent_once.popitem(last=False)  # at worst, its rejection waits for a check
 
     def _checks_receipted(self, future: asyncio.Future[Receipt]) -> None:
         if not future.cancelled() and (future.exception() or _is_unreported(future.result())):
