@@ -82,7 +82,7 @@ class Day:
         """Return a copy of the venue, with a trader added for each of `accounts` that it lacks.
 
         Raises:
-            AtxError: That would make too many subscribers or users.
+            AtxError: No broker number is left for a new firm, or there would be too many users.
         """
         venue = copy.deepcopy(self.venue)
         firms, users = {firm.id: firm for firm in venue.subscribers}, venue.users()
@@ -91,11 +91,16 @@ class Day:
         for account in dict.fromkeys(accounts):
             firm, _, user = account.partition(".")
             if firm not in firms:
-                venue.subscribers.append(firms.setdefault(firm, Subscriber(firm, next(brokers))))
+                if (broker := next(brokers)) > MAX_BROKER:
+                    raise AtxError(
+                        f"no broker number is left for the firm {firm}: each firm needs its own, "
+                        f"from {ANONYMOUS_BROKER + 1} to {MAX_BROKER}"
+                    )
+                venue.subscribers.append(firms.setdefault(firm, Subscriber(firm, broker)))
             if account not in users:
                 firms[firm].users.append(User(user))
-        if len(venue.users()) > MAX_USERS or any(f.broker > MAX_BROKER for f in firms.values()):
-            raise AtxError(f"a venue may have {MAX_BROKER - 1} subscribers and {MAX_USERS:,} users")
+        if len(venue.users()) > MAX_USERS:
+            raise AtxError(f"a venue may have {MAX_USERS:,} users at most")
         return venue
 
     def check_takes_agents(self) -> None:

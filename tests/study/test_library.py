@@ -85,8 +85,13 @@ def test_a_run_cannot_end_at_a_time_with_no_zone(day):
 def test_agents_cannot_bring_more_firms_than_there_are_broker_numbers(day):
     accounts = [f"F{n}.bot" for n in range(999 - len(day.venue.subscribers))]
     assert len(day.venue_with(accounts[1:]).subscribers) == 998
-    with pytest.raises(AtxError, match="a venue may have 998 subscribers"):
+    with pytest.raises(AtxError, match=r"no broker number is left for the firm F\d+"):
         day.venue_with(accounts)
+
+
+def test_agents_cannot_bring_too_many_users(day):
+    with pytest.raises(AtxError, match="a venue may have 5,000 users at most"):
+        day.venue_with(f"F.bot{n}" for n in range(5_000))
 
 
 @pytest.mark.parametrize(("name", "help"), [("quantty", "quantity"), ("x", "symbol, quantity")])
