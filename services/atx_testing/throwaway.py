@@ -152,6 +152,7 @@ class ThrowawayVenue:
 
         Raises:
             Refused: The symbol is not listed, or a price is off its tick.
+            AtxError: The venue is not running.
         """
         self._folder()
         bids, offers = ([] if price is None else [(price, size)] for price in (bid, offer))
@@ -188,6 +189,7 @@ class ThrowawayVenue:
 
         Raises:
             Refused: The symbol is not listed, or there is no such reason.
+            AtxError: The venue is not running.
         """
         if reason not in get_args(Reason):
             raise Refused("invalid_field", f"`reason` must be one of {', '.join(get_args(Reason))}")
