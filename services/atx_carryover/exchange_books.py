@@ -6,7 +6,7 @@ from itertools import islice
 from msgspec import structs
 
 from atx.carryover import Carryover, Unread
-from atx.journal.batch import Mark
+from atx.journal.batch import MATCHER, Mark
 from atx.journal.book import (
     BookEnded,
     BookFilled,
@@ -94,12 +94,7 @@ class ExchangeBooks:
         trading = carried.caught_up().trading
         listing = trading.listings[bought.symbol]
         if len(carried.half_trade) == 1:
-            floor = trading.short_sale_floor(listing)
-            self._book_until(lambda: self._seller(bought, buy, floor) is not None)
-            sell = self._seller(bought, buy, floor)
-            assert sell is not None
-            if sell.side == "short" and floor > bought.price:  # it may have been barred all along
-                sell = self._arriving_seller(bought, buy, floor) or sell
+            sell = self._seller(bought, buy)
             about = {"user": sell.user, "id": sell.id, "contra_broker": buy.broker}
             rest.append(structs.replace(bought, **about))
             self.note(rest[0])
@@ -111,24 +106,58 @@ class ExchangeBooks:
         self.note(rest[-1])
         return rest
 
-    def _seller(self, bought: BookFilled, buy: Routed, floor: int) -> Terms | None:
-        """The order with priority among those that can have been the other side of the fill."""
-        # The last sale may have risen since, to this very price or beyond.
-        orders, floor = self._carried.book_orders.values(), min(floor, bought.price)
-        possible = [sell.order for sell in orders if _can_have_sold(sell, bought, buy, floor)]
-        return min(possible, key=lambda terms: _price(terms, floor), default=None)
+    def _seller(self, bought: BookFilled, buy: Routed) -> Terms:
+        """The other side of the fill: the sell order that was arriving, or else the best offer."""
+        carried, (floor, is_sure) = self._carried, self._floor_at(bought)
+        is_buyer_arriving = carried.entering == book_key(bought)
+        is_sure |= is_buyer_arriving and buy.quantity + bought.quantity == buy.order.quantity
 
-    def _arriving_seller(self, bought: BookFilled, buy: Routed, floor: int) -> Terms | None:
-        """The order whose arrival can have made the fill, which then bears that order's time."""
-        unbooked = (unread.entry for unread in self._unbooked)
-        for sell in (*self._carried.book_orders.values(), *unbooked):
-            if (
-                isinstance(sell, Routed)
-                and sell.at == bought.at
-                and _can_have_sold(sell, bought, buy, floor)
-            ):
-                return sell.order
-        return None
+        def possible() -> list[Routed]:
+            orders = carried.book_orders.values()
+            return [sell for sell in orders if _can_have_sold(sell, bought, buy)]
+
+        def priority(sell: Routed) -> tuple[bool, int]:
+            """A short sale that may have been barred comes after every other order."""
+            terms, is_arriving = sell.order, book_key(sell.order) == carried.entering
+            stands_at = max(terms.limit, min(floor, bought.price) if terms.side == "short" else 0)
+            may_be_barred = floor > bought.price or not (is_sure or is_arriving)
+            return terms.side == "short" and may_be_barred, -1 if is_arriving else stands_at
+
+        def is_found() -> bool:
+            sells = possible()
+            if not sells or not all(priority(sell)[0] for sell in sells):
+                return bool(sells)
+            # Only doubtful short sales so far. An arrival that made the fill bears its time.
+            return is_buyer_arriving or not any(
+                isinstance(sent := unread.entry, Routed)
+                and sent.at == bought.at
+                and _can_have_sold(sent, bought, buy)
+                for unread in self._unbooked
+            )
+
+        self._book_until(is_found)
+        return min(possible(), key=priority).order
+
+    def _floor_at(self, fill: BookFilled) -> tuple[int, bool]:
+        """The tick test's floor at a fill, and whether resting short sales surely stood by it.
+
+        They do not follow the last sale while an arriving order or an uncrossing is trading. So
+        the floor is in doubt if it may come from one of those trades: that is, from a Book trade
+        at or above the offer that was last quoted.
+        """
+        carried = self._carried
+        earlier = [
+            u
+            for u in carried.unread.get(MATCHER, ())
+            if u.entry.at < fill.at or (u.entry.at == fill.at and not isinstance(u.entry, Trade))
+        ]
+        trading = structs.replace(carried, unread={MATCHER: earlier}).caught_up().trading
+        listing = trading.listings.get(fill.symbol)
+        if listing is None:
+            return 0, True
+        floor, quote = trading.short_sale_floor(listing), carried.book_quotes.get(fill.symbol)
+        is_own = listing.last_trade.startswith(f"{fill.symbol}-B")
+        return floor, not (is_own and quote and 0 < quote.offer <= floor)
 
     def _judged(self, verdict: Validated | Invalidated) -> None:
         match, carried = self._unjudged.pop(verdict.number).entry, self._carried
@@ -184,17 +213,13 @@ class ExchangeBooks:
             orders[key], self._carried.entering = order, key
 
 
-def _price(sell: Terms, floor: int) -> int:
-    return max(sell.limit, floor if sell.side == "short" else 0)
-
-
-def _can_have_sold(sell: Routed, bought: BookFilled, buy: Routed, floor: int) -> bool:
+def _can_have_sold(sell: Routed, bought: BookFilled, buy: Routed) -> bool:
     return (
         sell.order.side != "buy"
         and (sell.order.symbol, sell.order.settlement) == (bought.symbol, buy.order.settlement)
         and sell.broker == bought.contra_broker
         and sell.quantity >= bought.quantity
-        and _price(sell.order, floor) <= bought.price
+        and sell.order.limit <= bought.price
     )
 
 

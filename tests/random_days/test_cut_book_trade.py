@@ -47,6 +47,11 @@ def order(user, id, side, quantity, limit, **fields):
     return user, terms("order", id, side, quantity, limit, **fields)
 
 
+def replace(user, target, limit):
+    return user, {"type": "replace", "id": "new", "symbol": "RY", "target": target, "limit": limit}
+
+
+BARRED = order("bea", "short", "short", 100, "49.00")
 BUY = order("amy", "buy", "buy", 300, "50.05")
 CASES = {
     "by price, then time": (
@@ -88,6 +93,24 @@ CASES = {
         ],
         [("long", 100, "49.95", 79), ("long", 100, "49.90", 79)],
     ),
+    "nor when the seller is replaced": (
+        [
+            BARRED,
+            order("amy", "buy", "buy", 100, "49.90"),
+            order("bob", "long", "sell", 100, "50.10"),
+            replace("bob", "long", "49.90"),
+        ],
+        [("long", 100, "49.90", 79)],
+    ),
+    "nor when the buyer is replaced": (
+        [
+            BARRED,
+            order("amy", "buy", "buy", 100, "49.80"),
+            order("bob", "long", "sell", 100, "49.90"),
+            replace("amy", "buy", "49.90"),
+        ],
+        [("long", 100, "49.90", 79)],
+    ),
     "an odd lot": (
         [order("bob", "odd", "sell", 50, "50.04"), order("amy", "buy", "buy", 50, "50.04")],
         [("odd", 50, "50.04", 79)],
@@ -104,8 +127,9 @@ def test_the_fills_and_prints_are_the_same_wherever_the_record_ends(orders, sale
     assert [(*one[:2], *one[3:]) for one in prints] == [
         (quantity, price, 7, broker, quantity >= 100) for _, quantity, price, broker in sales
     ]
+    answers = int(orders[-1][1]["type"] == "replace")
     for cut in range(1, 3 * len(sales) + 1):  # a trade is two fills and a print
-        assert trade(orders, cut) == (fills, prints, cut % 3), cut
+        assert trade(orders, answers + cut) == (fills, prints, cut % 3), cut
 
 
 def test_a_short_sale_keeps_its_fill_though_the_last_sale_has_risen_since():
@@ -118,3 +142,25 @@ def test_a_short_sale_keeps_its_fill_though_the_last_sale_has_risen_since():
     fills, _, unprinted = trade(orders, 1, later_sale="50.10")
 
     assert ([fill[0] for fill in fills], unprinted) == (["buy", "short"], 1)
+
+
+SWEEPS = {
+    "the buyer's": [
+        order("bob", "first", "sell", 100, "49.90"),
+        order("bob", "long", "sell", 100, "49.90"),
+        order("amy", "buy", "buy", 200, "49.90"),
+    ],
+    "the seller's": [
+        order("amy", "first", "buy", 100, "49.90"),
+        order("amy", "buy", "buy", 100, "49.90"),
+        order("bob", "long", "sell", 200, "49.90"),
+    ],
+}
+
+
+@pytest.mark.parametrize("orders", SWEEPS.values(), ids=SWEEPS)
+def test_an_arriving_orders_first_trade_does_not_free_a_short_sale_for_its_second(orders):
+    fills, prints, _ = trade([BARRED, *orders], 0)
+
+    assert fills[-1][0] == "long"
+    assert trade([BARRED, *orders], 4) == (fills, prints, 1)
