@@ -213,7 +213,7 @@ class VisibleBook:
         parties = (trading.settings.exchange, buy.broker, sell.broker)
         counts = (listing.sales, trading.closes, listing.actions)
         trade = Trade(at, symbol, quantity, price, trade_id, *parties, sets_last_sale, *counts)
-        self._report(trade)
+        self._report(trade)  # first, since the validator compares its price with the last sale
         trading.record_trade(trade)
 
     def cancel(self, order: Resting, reason: str) -> None:

@@ -115,10 +115,13 @@ async def _write(writer: JournalWriter, entries: bytes) -> None:
 
 
 async def _seal(seal: JournalWriter, only_if_old: bool) -> None:
-    """Fence a service out with an empty batch. It may still be writing, so this retries."""
+    """Fence a service out with an empty batch. It may still be writing, so this retries.
+
+    With `only_if_old`, the subject is one that only release 0.1.0 wrote to, and is sealed once.
+    """
     while True:
         last = await seal.read_batch()
-        if only_if_old and (last is None or (last.logic > 1 and not last.build)):
+        if only_if_old and (last is None or last.logic > 1):
             return
         if last is not None and last.stretch > seal.stretch:
             raise _overtaken()

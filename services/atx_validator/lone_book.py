@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 from atx.journal import batch
 from atx.journal.book import Acknowledged, Routed, RoutedCancel, RoutedReplace
-from atx.journal.controls import Administration, Tick, TradingControl
+from atx.journal.controls import Administration, Tick
 from atx.journal.entry import Entry
 from atx.journal.market import LastSale, LotMoved
 from atx.journal.outcomes import Applied
-from atx_validator.validator import Validator, ValidatorState
+from atx_validator.validator import Validator
 
 
 class LoneBook(Validator):
@@ -19,18 +19,11 @@ class LoneBook(Validator):
 
     name = batch.BOOK
     reads = (batch.CLOCK, batch.MATCHER)
-
-    def __init__(self, shard: int, known: ValidatorState | None = None) -> None:
-        super().__init__(shard, known)
-        self._hosts_book = True
+    _hosts_book = True
 
     def apply(self, entries: Sequence[Entry], seq: int = 0, first: int = 0) -> list[Entry]:
         results = super().apply(entries, seq, first)
         return [result for result in results if not isinstance(result, Acknowledged | LotMoved)]
-
-    def _apply(self, change: TradingControl) -> None:
-        super()._apply(change)
-        self._hosts_book = True
 
     def _applied(self, applied: Applied) -> None:
         if isinstance(change := applied.change, LastSale):

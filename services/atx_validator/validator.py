@@ -55,8 +55,11 @@ class Validator(Logic[Entry]):
         self._known = known or ValidatorState()
         self._trading = self._known.trading
         self._book = VisibleBook(self._trading, self._known.book, self._report)
-        self._hosts_book = self._trading.settings.book == "builtin"
         self._reschedule()
+
+    @property
+    def _hosts_book(self) -> bool:
+        return self._trading.settings.book == "builtin"
 
     def _report(self, result: Entry) -> None:
         self.results.append(result)
@@ -192,7 +195,6 @@ class Validator(Logic[Entry]):
     def _apply(self, change: TradingControl) -> None:
         epoch = self._trading.epoch
         self._trading.apply(change)
-        self._hosts_book = self._trading.settings.book == "builtin"
         if self._trading.epoch != epoch:
             self._known.quotes.clear()
         if isinstance(change, SetSession):

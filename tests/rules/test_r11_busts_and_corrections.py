@@ -4,6 +4,7 @@ from datetime import date
 
 import pytest
 
+from atx.prices import board_lot
 from tests.support.day import Day, Published, matches, refusal, reports
 
 WHY = "clearly erroneous"
@@ -38,6 +39,8 @@ def prices(day):
         shard.disseminator.known.trading,
     )
     [both] = {(t.listings["RY"].last_sale, t.listings["RY"].previous_close) for t in known}
+    in_quotes = shard.writers["quotes"].trading.listings["RY"]  # only as close as the lot needs
+    assert (board_lot(in_quotes.last_sale), in_quotes.board_lot) == tuple(map(board_lot, both))
     return tuple(f"{price / 10_000:.2f}" for price in both)
 
 
