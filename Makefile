@@ -62,6 +62,7 @@ $(BIN)/python:
 	$(INSTALL) -e .
 	@touch $@
 
+# Most of these packages' modules are never imported, so none is compiled until it is.
 .venv/dev .venv/bench: .venv/%: pyproject.toml constraints.txt | $(BIN)/python
-	$(INSTALL) -e '.[$*]'
+	$(INSTALL) --no-compile -e '.[$*]'
 	@touch $@ .venv/runtime

@@ -44,6 +44,7 @@ def test_the_sample_is_what_its_script_makes(tmp_path):
         assert (tmp_path / name).read_text() == (SAMPLE / name).read_text()
 
 
+@pytest.mark.long
 async def test_the_tutorials_code_runs_in_an_event_loop_and_finds_what_it_says(folder, monkeypatch):
     monkeypatch.chdir(folder)
     monkeypatch.setenv("MPLBACKEND", "agg")
