@@ -15,7 +15,7 @@ spec:
       containers:
         - name: atx
           args: [serve, intake]
-          resources: # 12.5 µs an order, at 50,000 a second
+          resources:
             requests: { cpu: 630m, memory: 96Mi }
             limits: { memory: 512Mi }
       volumes:
@@ -38,7 +38,7 @@ spec:
       containers:
         - name: atx
           args: [serve, quotes]
-          resources: # 5.3 µs a quote, at 50,000 a second
+          resources:
             requests: { cpu: 270m, memory: 128Mi }
             limits: { memory: 512Mi }
       volumes:

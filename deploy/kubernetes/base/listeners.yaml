@@ -21,7 +21,7 @@ spec:
           ports:
             - { name: fix, containerPort: 9878 }
             - { name: stamp, containerPort: 9879 }
-          resources: # a quarter of a core; one session takes 12,753 orders a second at most
+          resources: # for light sessions; one at full speed takes a whole core
             requests: { cpu: 250m, memory: 128Mi }
             limits: { memory: 1Gi }
       volumes:

@@ -45,7 +45,7 @@ spec:
           volumeMounts:
             - { name: secret, mountPath: /run/atx, readOnly: true }
             - { name: store, mountPath: /var/lib/nats }
-          resources: # 9.3 µs an order, at 50,000 a second; 380 MB after six busy days
+          resources:
             requests: { cpu: 470m, memory: 512Mi }
             limits: { memory: 2Gi }
           startupProbe: # until its streams have caught up, so that a rollout keeps the quorum

@@ -1,4 +1,4 @@
-# The requests are for 25,000 orders a second on a shard, at the costs in docs/performance.md.
+# The requests are for about 10,000 orders a second on a shard, at the costs in docs/performance.md.
 apiVersion: apps/v1
 kind: StatefulSet
 metadata:
@@ -14,8 +14,8 @@ spec:
       containers:
         - name: atx
           args: [serve, matcher]
-          resources: # 10.3 µs an order; 502 B an intent
-            requests: { cpu: 260m, memory: 256Mi }
+          resources:
+            requests: { cpu: 350m, memory: 256Mi }
             limits: { memory: 1Gi }
       volumes:
         - name: secret
@@ -36,8 +36,8 @@ spec:
       containers:
         - name: atx
           args: [serve, validator]
-          resources: # 2.5 µs an order; the limit has room for a built-in Book, which it keeps
-            requests: { cpu: 70m, memory: 96Mi }
+          resources: # the limit has room for a built-in Book, which it keeps
+            requests: { cpu: 120m, memory: 96Mi }
             limits: { memory: 1Gi }
       volumes:
         - name: secret
@@ -58,7 +58,7 @@ spec:
       containers:
         - name: atx
           args: [serve, dissemination]
-          resources: # 17.8 µs an order
+          resources:
             requests: { cpu: 450m, memory: 384Mi }
             limits: { memory: 2Gi }
       volumes:
