@@ -1,4 +1,4 @@
-"""`make bench`: every figure and its baseline, in about ten minutes."""
+"""`make bench`: every figure and its baseline, in 10 to 15 minutes."""
 
 import argparse
 import gc

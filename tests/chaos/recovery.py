@@ -70,6 +70,7 @@ async def takeovers(venue):
         for service in faults.SERVICES:
             frozen, killed = [], []
             for instance in venue.children(service):  # one of the two is the active one
+                await until_both_are_ready(venue, service)
                 started = monotonic()
                 instance.suspend()
                 await traffic.probe()
