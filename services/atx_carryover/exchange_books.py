@@ -86,7 +86,10 @@ class ExchangeBooks:
             self._carried.entering = None
 
     def finish_trade(self) -> list[Entry]:
-        """Make a Book trade's missing results, if the record ends after one or both fills."""
+        """Make a Book trade's missing results, if the record ends after one or both fills.
+
+        Only release 0.1.0 could end a batch there.
+        """
         carried, rest = self._carried, list[Entry]()
         if not carried.half_trade:
             return rest
@@ -118,7 +121,8 @@ class ExchangeBooks:
 
         def priority(sell: Routed) -> tuple[bool, int]:
             """A short sale that may have been barred comes after every other order."""
-            terms, is_arriving = sell.order, book_key(sell.order) == carried.entering
+            terms = sell.order
+            is_arriving = book_key(terms) == carried.entering and sell.at == bought.at
             stands_at = max(terms.limit, min(floor, bought.price) if terms.side == "short" else 0)
             may_be_barred = floor > bought.price or not (is_sure or is_arriving)
             return terms.side == "short" and may_be_barred, -1 if is_arriving else stands_at
@@ -198,6 +202,7 @@ class ExchangeBooks:
             more = terms.quantity - order.order.quantity
             if more > 0 or terms.limit != order.order.limit or terms.duration == "ioc":
                 orders[key], self._carried.entering = orders.pop(key), key  # it loses its place
+                order.at = asked.at
             order.order, order.quantity, order.closes = terms, order.quantity + more, asked.closes
 
     def _book_until(self, is_enough: Callable[[], bool]) -> None:
@@ -209,7 +214,7 @@ class ExchangeBooks:
         if isinstance(sent, Routed):
             key, orders = book_key(sent.order), self._carried.book_orders
             order = orders.pop(key, None) or structs.replace(sent, quantity=0, ticket=0)
-            order.quantity += sent.quantity
+            order.at, order.quantity = sent.at, order.quantity + sent.quantity
             orders[key], self._carried.entering = order, key
 
 

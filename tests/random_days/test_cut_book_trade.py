@@ -25,7 +25,8 @@ def trade(orders, cut, later_sale=None):
     venue = ReopeningVenue(Plan(0, "builtin", "always_open", "pieces", steps=(Step(AT, 0),)), note)
     for at, (user, order) in enumerate(orders, AT):
         venue.settle(Random(0))
-        venue.send(at, f"atx.intake.{ACCOUNTS[user]}.{user}", json.dumps(order).encode())
+        subject = "atx.control" if user == "operator" else f"atx.intake.{ACCOUNTS[user]}.{user}"
+        venue.send(at, subject, json.dumps(order).encode())
     venue._land_all(0, batch.MATCHER)
     for _ in range(cut):
         venue._append(0, batch.VALIDATOR, [venue._unlanded[0, batch.VALIDATOR].popleft()[1]])
@@ -164,3 +165,17 @@ def test_an_arriving_orders_first_trade_does_not_free_a_short_sale_for_its_secon
 
     assert fills[-1][0] == "long"
     assert trade([BARRED, *orders], 4) == (fills, prints, 1)
+
+
+def test_an_uncrossing_keeps_priority_though_the_last_order_came_just_before_it():
+    orders = [
+        ("operator", {"type": "session", "state": "pre_open"}),
+        order("amy", "buy", "buy", 200, "50.00"),
+        order("bob", "first", "sell", 100, "49.90"),
+        order("bob", "second", "sell", 100, "50.00"),  # it changes no quote, so no mark covers it
+        ("operator", {"type": "session", "state": "regular"}),
+    ]
+
+    fills, _, unprinted = trade(orders, 1)
+
+    assert ([fill[0] for fill in fills], unprinted) == (["buy", "first", "buy", "second"], 1)

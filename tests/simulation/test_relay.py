@@ -1,6 +1,7 @@
 """The matcher's relays, by which a fill is reported before the matcher has stored any of it."""
 
 import asyncio
+from collections import Counter
 from functools import partial
 
 import pytest
@@ -8,8 +9,10 @@ import pytest
 from atx.errors import AtxError
 from atx.health import LATENCY_BOUNDS_S, Histogram
 from atx.journal import batch
+from atx.journal.book import BookFilled
 from atx.journal.controls import SetSession
 from atx.journal.matches import Match, Validated
+from atx.journal.outcomes import Trade
 from atx.runtime.relay import carrying
 from atx.runtime.relay.inbox import RELAY, relay_subject
 from atx.runtime.writer import mark_of
@@ -370,3 +373,22 @@ async def test_the_relays_behind_a_lost_one_go_out_in_order_once_the_journal_fil
     assert [(report["type"], report["id"]) for report in heard_by_bob(scene)] == [
         (kind, id) for id in ("first", "second") for kind in ("accepted", "filled")
     ]
+
+
+@simulated
+async def test_no_batch_ends_between_a_book_trades_fills_and_its_print():
+    scene = await quiet_venue(book="builtin")
+    for n in range(100):
+        await scene.send("BETA.bob", order(f"o{n}") | {"limit": "50.20"})
+    await asyncio.sleep(1)
+    position = len(scene.world.streams["ATX_SHARD_1"])
+    scene.stop(batch.VALIDATOR)  # so that the sweep takes the long way, in many batches
+    await scene.send("ALPHA.amy", order("sweep") | {"side": "buy", "quantity": 10_000})
+    await asyncio.sleep(1)
+    scene.spawn(batch.VALIDATOR)
+    await asyncio.sleep(5)
+
+    stored = [b for writer, b in batches_since(scene, position) if writer == batch.VALIDATOR]
+    kinds = [Counter(map(type, batch.entry_decoder().decode(one.entries))) for one in stored]
+    assert sum(one[Trade] for one in kinds) == 100 > max(one[Trade] for one in kinds)
+    assert all(one[BookFilled] == 2 * one[Trade] for one in kinds)

@@ -319,7 +319,7 @@ class Worker(Generic[Result]):
         One append is in flight at a time, and takes whatever gathered during the last.
         """
         mark_is_due, self._mark_is_due = self._mark_is_due, False
-        results, mark = self._outbox.peek(MAX_BATCH_ENTRIES, self.position)
+        results, mark = self._next_results(MAX_BATCH_ENTRIES)
         oldest_at = self._oldest_at
         if results and self._outlet is not None:
             if store := await self._outlet.deliver(results):
@@ -327,7 +327,7 @@ class Worker(Generic[Result]):
             self._schedule_mark()
         elif results:
             while len(data := batch.encode_entries(cast(list[Entry], results))) > MAX_BATCH_BYTES:
-                results, mark = self._outbox.peek(len(results) // 2, self.position)
+                results, mark = self._next_results(len(results) // 2)
             await self._append(mark, data, results)
         self._outbox.advance(mark)
         if results:
@@ -336,6 +336,9 @@ class Worker(Generic[Result]):
             mark = Mark(self._unstored.limit(mark).through)
         if mark_is_due and mark > self._writer.mark:
             await self._writer.write(mark)
+
+    def _next_results(self, most: int) -> tuple[list[Result], Mark]:
+        return self._outbox.peek(most, self.position)
 
     async def _append(self, mark: Mark, data: bytes, results: list[Result]) -> None:
         await self._writer.write(mark, data)

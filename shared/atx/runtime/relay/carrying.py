@@ -14,7 +14,7 @@ from msgspec import Raw, structs
 
 from atx.journal import batch
 from atx.journal.batch import MAX_BATCH_BYTES, Mark, Relayed, Span
-from atx.journal.book import BookQuote
+from atx.journal.book import BookFilled, BookQuote
 from atx.journal.entry import Entry
 from atx.journal.market import LotMoved
 from atx.runtime.relay.receiving import ReceivingWorker
@@ -123,7 +123,7 @@ class CarryingWorker(ReceivingWorker[Entry]):
             await super()._write()
             return
         relay = _without_first(relay, self._matcher_results - relay.span.first)
-        results, mark = self._outbox.peek(MAX_RESULTS_BESIDE, self.position)
+        results, mark = self._next_results(MAX_RESULTS_BESIDE)
         results += self._take_relay(relay)
         if len(data := batch.encode_entries(results)) + len(relay.entries) > MAX_BATCH_BYTES:
             self._refuse(relay)  # from the journal, its results can be split
@@ -132,6 +132,16 @@ class CarryingWorker(ReceivingWorker[Entry]):
         self._is_carrying = False
         self._outbox.advance(mark)
         self._note_written(results, self._oldest_at)
+
+    def _next_results(self, most: int) -> tuple[list[Entry], Mark]:
+        """End no batch between a Book trade's fills and its print.
+
+        If a stretch ended there, the next would have to guess whose the other fill was.
+        """
+        results, mark = super()._next_results(most)
+        while results and type(results[-1]) is BookFilled:
+            results, mark = super()._next_results(len(results) - 1)
+        return results, mark
 
     async def _append(self, mark: Mark, data: bytes, results: list[Entry]) -> None:
         await self._writer.write(mark, data, subject=self._subject_for(results))
