@@ -60,6 +60,16 @@ def keywords(method):
     return found
 
 
+def test_a_firm_up_takes_the_typed_arguments_of_an_intent_that_its_invitation_leaves_open():
+    settled = {"invited", "symbol", "side", "conditional", "firm_up"}
+    of_firm_up, of_intent = (
+        {name: kind for name, kind in keywords(method).items() if name not in settled}
+        for method in (Client.firm_up, Client.intent)
+    )
+
+    assert of_firm_up == of_intent
+
+
 @pytest.mark.parametrize(("client", "kind", "implied"), SENT)
 async def test_the_client_has_a_typed_argument_for_each_field_and_sends_it(client, kind, implied):
     sent = []

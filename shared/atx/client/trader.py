@@ -4,7 +4,7 @@ import asyncio
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from datetime import date, datetime
-from typing import Any, TypedDict, Unpack
+from typing import TypedDict, Unpack
 
 import msgspec
 
@@ -41,6 +41,16 @@ class Options(TypedDict, total=False):
     client_account: str | None
     client_lei: str | None
     lifeline: str | None
+
+
+class FirmUpChanges(Options, total=False):
+    quantity: int
+    limit: Price
+    min_spread: Price
+    min_volume: int
+    min_fill: int | None
+    meets_conditionals: bool | None
+    account: AccountType
 
 
 class Changes(TypedDict, total=False):
@@ -113,7 +123,9 @@ class Client(Administrator, LifelineHolder):
             "intent", id, limit=limit, firm_up=firm_up, **terms, **conditions, **pairing, **options
         )
 
-    async def firm_up(self, invited: Invited, *, id: str | None = None, **changes: Any) -> str:
+    async def firm_up(
+        self, invited: Invited, *, id: str | None = None, **changes: Unpack[FirmUpChanges]
+    ) -> str:
         """Answer an invitation with a firm intent, on the terms that its report states.
 
         Args:
@@ -129,7 +141,7 @@ class Client(Administrator, LifelineHolder):
             Refused: A field is invalid, or the user is over its rate limit.
             NoAnswer, ConnectionFailed: As for `send`.
         """
-        return await self._request("intent", id, **invited.firm_up_terms() | changes)
+        return await self._request("intent", id, **{**invited.firm_up_terms(), **changes})
 
     async def order(
         self,

@@ -15,6 +15,7 @@ from atx.client.participant import Price
 from atx.client.publishers import Level
 from atx.client.publishers import RuleChanges
 from atx.client.trader import Changes
+from atx.client.trader import FirmUpChanges
 from atx.client.trader import Options
 from atx.dealer_sessions import DealerSessionInfo
 from atx.dealer_sessions import SessionProtocol
@@ -145,7 +146,7 @@ class Client(Observer):
         """Release a kill switch that an administrator engaged."""
     def intent(self, symbol: str, side: Side, quantity: int, *, limit: Price, min_spread: Price=0, min_volume: int=0, min_fill: int | None=None, conditional: bool | None=None, meets_conditionals: bool | None=None, firm_up: str | None=None, account: AccountType='CL', id: str | None=None, **options: Unpack[Options]) -> str:
         """Enter an intent, which rests unseen until an order or another intent matches it."""
-    def firm_up(self, invited: Invited, *, id: str | None=None, **changes: Any) -> str:
+    def firm_up(self, invited: Invited, *, id: str | None=None, **changes: Unpack[FirmUpChanges]) -> str:
         """Answer an invitation with a firm intent, on the terms that its report states."""
     def order(self, symbol: str, side: Side, quantity: int, *, limit: Price | None=None, account: AccountType='CL', id: str | None=None, **options: Unpack[Options]) -> str:
         """Send an order through ATX. What no intent fills goes on to the Book."""
