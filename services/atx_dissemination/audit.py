@@ -14,6 +14,7 @@ from atx_dissemination.contract_fields import (
     asked_fields,
     changed_fields,
     control_fields,
+    kind_of,
     party_fields,
     present,
     quote_fields,
@@ -49,7 +50,7 @@ def concerns(record: Fields, subscriber: str | None, user: str | None, id: str |
 def _describe(entry: Entry) -> tuple[str, Fields] | None:
     match entry:
         case outcomes.Accepted(terms=terms):
-            kind = "intent" if isinstance(terms, requests.NewIntent) else "order"
+            kind = kind_of(terms)
             return "accepted", {**party_fields(terms.user), "kind": kind, **terms_fields(terms)}
         case requests.Rejected():
             why = {"reason": entry.reason, "text": entry.text}

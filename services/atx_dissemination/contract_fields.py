@@ -24,6 +24,15 @@ from atx.times import SECOND, to_datetime
 Writer = Callable[[Any], object]
 
 
+def kind_of(terms: NewIntent | NewOrder) -> str:
+    match terms:
+        case NewIntent():
+            return "intent"
+        case NewOrder():
+            return "order"
+    assert_never(terms)
+
+
 def optional_price(price: int) -> Decimal | None:
     return to_decimal(price) if price else None
 

@@ -25,7 +25,7 @@ from atx.times import NEVER, end_of
 from atx_carryover.bookkeeper import DECIDERS
 from atx_dissemination import Disseminator
 from atx_dissemination.audit import request_fields
-from atx_dissemination.contract_fields import control_fields, terms_fields
+from atx_dissemination.contract_fields import control_fields, kind_of, terms_fields
 from atx_records.checker import JournalChecker, NotDerived, Read
 from atx_records.source import Records
 from atx_replay import recorded
@@ -198,9 +198,8 @@ def _contract_line(entry: Entry, shard: int, gates: recorded.PlainGates) -> tupl
 
 def _message(entry: Entry) -> tuple[str, dict[str, Any]] | None:
     match entry:
-        case requests.Terms():
-            kind = "intent" if isinstance(entry, requests.NewIntent) else "order"
-            return subjects.INTAKE + entry.user, {"type": kind, **terms_fields(entry)}
+        case requests.NewIntent() | requests.NewOrder():
+            return subjects.INTAKE + entry.user, {"type": kind_of(entry), **terms_fields(entry)}
         case requests.Cancel() | requests.Replace():
             kind, fields = request_fields(entry)
             own = {k: v for k, v in fields.items() if k not in ("subscriber", "user")}
