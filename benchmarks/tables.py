@@ -73,8 +73,7 @@ def details(logic: Figures, live: Figures) -> str:
     }
     cpu = live["batched_cpu"]
     sections = [
-        f"The peers are lit books: lightmatchingengine at {peers['lightmatchingengine']:,.0f}/s "
-        f"and pyorderbook at {peers['pyorderbook']:,.0f}/s.\n"
+        "The peers are lit books: lightmatchingengine and pyorderbook.\n"
         f"{peers['pyorderbook_fill_share']:.0%} of their requests traded, and "
         f"{peers['atx_fill_share']:.0%} of the matcher's.",
         "![Order-to-fill latency against load](images/latency.svg)",
