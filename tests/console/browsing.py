@@ -1,6 +1,7 @@
 """Chromium on the console's pages: the fixtures, and the steps that the tests share."""
 
 import csv
+import re
 import shutil
 
 import pytest
@@ -58,9 +59,13 @@ async def sign_in(venue, browser):
 
 
 def row(page, table, *texts):
+    """A symbol or a short word must fill a cell, or it would also be found in a random id."""
     found = page.get_by_role("grid", name=table).locator(".rows .row")
     for text in texts:
-        found = found.filter(has_text=text)
+        if re.fullmatch(r"S\d+|[a-z]{1,3}", text):
+            found = found.filter(has=page.get_by_text(text, exact=True))
+        else:
+            found = found.filter(has_text=text)
     return found
 
 

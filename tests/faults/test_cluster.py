@@ -62,7 +62,7 @@ async def test_a_reader_goes_on_while_no_consumer_can_be_made(cluster, no_consum
 async def test_a_reader_without_a_consumer_never_passes_over_a_hole(cluster, no_consumers):
     bus, asked = cluster.bus, []
     first, hole, _ = [await store(bus, f"{WANTED}.hole-{n}") for n in range(3)]
-    await bus.api(f"STREAM.MSG.DELETE.{STORE}", {"seq": hole}, 9)
+    await cluster.api(f"STREAM.MSG.DELETE.{STORE}", {"seq": hole})
     request = bus.connection.request
     bus.connection.request = lambda *question: (asked.append(question[1]), request(*question))[1]
 
@@ -112,7 +112,7 @@ async def test_what_was_published_to_a_frozen_node_arrives_through_another(clust
 async def test_the_validators_two_subjects_have_one_fence(cluster, replicas):
     bus, shard = cluster.bus, 90 + replicas
     config = {"name": journal_stream(shard), "subjects": [f"atx.shard.{shard}.>"]}
-    await bus.api(f"STREAM.CREATE.{config['name']}", config | {"num_replicas": replicas}, 9)
+    await cluster.api(f"STREAM.CREATE.{config['name']}", config | {"num_replicas": replicas})
     fence = batch.journal_filter(shard, batch.VALIDATOR)
     usual, other = batch.subjects_behind(fence)
     old, new = JournalWriter(bus, fence, "old"), JournalWriter(bus, fence, "new")
@@ -128,4 +128,4 @@ async def test_the_validators_two_subjects_have_one_fence(cluster, replicas):
     await old.write(batch.Mark(4), subject=other)
     assert (await last_batch_of(bus, usual)).previous == first
     assert (await last_batch_of(bus, other)).previous == second
-    await bus.api(f"STREAM.DELETE.{config['name']}", None, 9)
+    await cluster.api(f"STREAM.DELETE.{config['name']}")

@@ -6,7 +6,7 @@ from contextlib import AsyncExitStack, contextmanager, suppress
 
 import psutil
 
-from atx.connection import Connection
+from atx.connection import Connection, NoResponders
 from atx.errors import AtxError
 from atx.runtime.nats_bus import NatsBus
 from atx_host.credentials import DEPLOYER, new_password
@@ -52,6 +52,15 @@ class Cluster(AsyncExitStack):
         )
         self.push_async_callback(connection.close)
         return NatsBus(connection)
+
+    async def api(self, call, question=None):
+        """Make a JetStream call once a node listens. For a moment after a fault, none may."""
+
+        async def is_taken():
+            with suppress(NoResponders):
+                return await self.bus.api(call, question, 9)
+
+        return await eventually(is_taken)
 
     async def report(self, node):
         """The node's own account of JetStream."""
